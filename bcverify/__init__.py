@@ -1,0 +1,1 @@
+"""Exactly proved safety bounds for discrete-time stochastic polynomial systems."""

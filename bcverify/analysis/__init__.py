@@ -1,0 +1,1 @@
+"""Ways to see and doubt a result: simulation, audit, plots and renderings."""

@@ -1,0 +1,39 @@
+"""An invariant sublevel set, for systems without noise.
+
+    as `chain` up to B_ℓ;    P B_ℓ ≤ β B_ℓ + (1 - β) γ, with β ≤ 1.
+
+Without noise P B is B ∘ f, so by induction the function whose turn it is stays at or below γ until
+τ. If γ < 1 the run never fails. Unlike P B ≤ B, the last condition has room to spare at an
+equilibrium or on a limit cycle, wherever that lies. With noise it would bound the mean alone.
+"""
+
+from bcverify.families.chain import lead_in
+from bcverify.families.scheme import (
+    GAMMA,
+    ONE,
+    Condition,
+    Family,
+    Role,
+    Scheme,
+    Shape,
+    ShapeError,
+    function_name,
+)
+
+
+def _state(shape: Shape, horizon: int | None) -> Scheme:
+    (beta,) = shape.beta
+    if beta > 1:
+        raise ShapeError("beta: invariant needs a value of at most 1")
+    stay = Condition(Role.REPEAT, shape.ell, 1, {function_name(shape.ell): beta, GAMMA: 1 - beta})
+    return Scheme([*lead_in(shape.ell), stay], risk={GAMMA: ONE}, starts_unchecked=True)
+
+
+INVARIANT = Family(
+    "invariant",
+    ("ell", "beta"),
+    _state,
+    least_ell=1,
+    needs_determinism=True,
+    beta_count=lambda k: 1,
+)

@@ -1,0 +1,153 @@
+"""The language in which a family states its functions, its conditions and its risk.
+
+Besides its own conditions, every family asks that each function be ≥ 0 on the state set and
+wherever a run can land, and ≥ 1 wherever a run fails; `proof.obligations` adds those. A run is
+*alive* while it is in X \\ Xu. In the proofs, τ is the first time at which it is not, and Ville's
+inequality says that a nonnegative supermartingale M reaches 1 with probability at most E[M_0].
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from flint import fmpq
+
+from bcverify.model.limits import MAX_COEFFICIENT_BITS, MAX_ELL, MAX_K, require_at_most
+
+ONE = fmpq(1)
+GAMMA = "gamma"
+SLACK = "s"
+
+Weights = Mapping[str, fmpq]
+
+
+def function_name(i: int) -> str:
+    return f"B_{i}"
+
+
+class Role(Enum):
+    """The place of a condition in a proof, which also says where it must hold."""
+
+    INITIAL = "initial"  # on X0
+    STEP = "step"  # on X \ Xu, used once in a run
+    DRIFT = "drift"  # on X \ Xu, bounds the growth between two uses of a repeating condition
+    REPEAT = "repeat"  # on X \ Xu, used again and again
+
+
+@dataclass(frozen=True)
+class Condition:
+    """P^steps B_index ≤ Σ weight · name, over the names of functions and constants in `bound`."""
+
+    role: Role
+    index: int
+    steps: int
+    bound: Weights
+
+    @property
+    def function(self) -> str:
+        return function_name(self.index)
+
+    @property
+    def name(self) -> str:
+        return f"{self.role.value} {self.function}"
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """If the conditions hold with constants ≥ 0, a run fails with probability ≤ Σ risk · constant.
+
+    `paper_risk` is the same for the published formula. `starts_unchecked` says that no function
+    sees time 0, so that X0 and Xu must be shown to be disjoint.
+    """
+
+    conditions: Sequence[Condition]
+    risk: Weights
+    paper_risk: Weights | None = None
+    starts_unchecked: bool = False
+
+    @property
+    def functions(self) -> list[str]:
+        return [function_name(i) for i in sorted({c.index for c in self.conditions})]
+
+    @property
+    def constants(self) -> list[str]:
+        return list(self.risk)
+
+
+class ShapeError(Exception):
+    """The constants of a `Shape` are out of range for its family."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What is fixed before the search for functions: α_0..α_(ℓ-1) and β_1..β_(k-1)."""
+
+    ell: int = 0
+    k: int = 1
+    alpha: tuple[fmpq, ...] = ()
+    beta: tuple[fmpq, ...] = ()
+
+    def products(self) -> list[fmpq]:
+        """A_0..A_ℓ, with A_t = α_0 ⋯ α_(t-1)."""
+        products = [ONE]
+        for alpha in self.alpha:
+            products.append(products[-1] * alpha)
+            require_at_most(products[-1].height_bits(), MAX_COEFFICIENT_BITS, "the bits of Π alpha")
+        return products
+
+
+@dataclass(frozen=True)
+class Family:
+    """`keys` are the fields of `Shape` that it uses; the others keep their defaults."""
+
+    name: str
+    keys: tuple[str, ...]
+    state: Callable[[Shape, int | None], Scheme]
+    least_ell: int = 0
+    needs_determinism: bool = False
+    beta_count: Callable[[int], int] = lambda k: k - 1
+
+    def counts(self, ell: int, k: int) -> dict[str, int]:
+        """How many α and β it takes."""
+        sizes = {"alpha": ell, "beta": self.beta_count(k)}
+        return {key: size if key in self.keys else 0 for key, size in sizes.items()}
+
+    def scheme(self, shape: Shape, horizon: int | None) -> Scheme:
+        require_at_most(shape.ell, MAX_ELL, "ell")
+        require_at_most(shape.k, MAX_K, "k")
+        for key, value, least in (("ell", shape.ell, self.least_ell), ("k", shape.k, 1)):
+            if value < least or (key not in self.keys and value != least):
+                rule = "at least" if key in self.keys else "exactly"
+                raise ShapeError(f"{key}: {self.name} needs {rule} {least}, not {value}")
+        counts = self.counts(shape.ell, shape.k)
+        for key, values in (("alpha", shape.alpha), ("beta", shape.beta)):
+            if len(values) != counts[key]:
+                raise ShapeError(f"{key}: {self.name} takes {counts[key]} here, not {len(values)}")
+            if any(value <= 0 for value in values):
+                raise ShapeError(f"{key}: every value must be above 0")
+        return self.state(shape, horizon)
+
+
+def interpolate(shape: Shape) -> list[Condition]:
+    """B_0 ≤ γ on X0, and P B_(i+1) ≤ α_i B_i for i < ℓ."""
+    steps = [
+        Condition(Role.STEP, i + 1, 1, {function_name(i): a}) for i, a in enumerate(shape.alpha)
+    ]
+    return [Condition(Role.INITIAL, 0, 0, {GAMMA: ONE}), *steps]
+
+
+def repeat(
+    pairs: Sequence[tuple[int, int]], steps: int, first: int, horizon: int | None
+) -> tuple[list[Condition], Weights]:
+    """P^steps B_j ≤ B_i + s for each pair (i, j), and what the slack s adds to the risk.
+
+    One of these conditions is used for each time from `first` to the horizon, and each use adds s.
+    Unbounded time allows no slack, and conditions that are never used are left out.
+    """
+    if horizon is not None and horizon < first:
+        return [], {}
+    slack = {} if horizon is None else {SLACK: ONE}
+    cost = {} if horizon is None else {SLACK: fmpq(horizon - first + 1)}
+    return [
+        Condition(Role.REPEAT, j, steps, {function_name(i): ONE} | slack) for i, j in pairs
+    ], cost

@@ -1,0 +1,134 @@
+"""Closed sets: intervals, and pieces made of a box and polynomial inequalities."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from bcverify.model.limits import MAX_PIECES, require_at_most
+from bcverify.model.polynomial import Point, Polynomial, ring
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A closed interval. An end of None is infinite."""
+
+    low: fmpq | None = None
+    high: fmpq | None = None
+
+    @property
+    def ends(self) -> tuple[fmpq, fmpq] | None:
+        """Both ends, when both are finite."""
+        return None if self.low is None or self.high is None else (self.low, self.high)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.low is not None and self.high is not None and self.low > self.high
+
+    @property
+    def is_point(self) -> bool:
+        return self.low is not None and self.low == self.high
+
+    def __and__(self, other: "Interval") -> "Interval":
+        lows = [end for end in (self.low, other.low) if end is not None]
+        highs = [end for end in (self.high, other.high) if end is not None]
+        return Interval(max(lows, default=None), min(highs, default=None))
+
+    def __or__(self, other: "Interval") -> "Interval":
+        """The smallest interval that holds both."""
+        low = None if self.low is None or other.low is None else min(self.low, other.low)
+        high = None if self.high is None or other.high is None else max(self.high, other.high)
+        return Interval(low, high)
+
+    def __le__(self, other: "Interval") -> bool:
+        return self & other == self
+
+    def __contains__(self, x: fmpq) -> bool:
+        return Interval(x, x) <= self
+
+
+Box = tuple[Interval, ...]
+
+
+def hull(a: Box, b: Box) -> Box:
+    return tuple(i | j for i, j in zip(a, b, strict=True))
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The points of `box` at which every polynomial of `where` is ≥ 0."""
+
+    box: Box
+    where: tuple[Polynomial, ...] = ()
+
+    @property
+    def box_is_empty(self) -> bool:
+        return any(interval.is_empty for interval in self.box)
+
+    def __and__(self, other: "Piece") -> "Piece":
+        box = tuple(i & j for i, j in zip(self.box, other.box, strict=True))
+        return Piece(box, self.where + tuple(g for g in other.where if g not in self.where))
+
+    def __le__(self, other: "Piece") -> bool:
+        """Whether `other` plainly holds this piece: a wider box and no other inequality."""
+        inside = all(i <= j for i, j in zip(self.box, other.box, strict=True))
+        return inside and all(g in self.where for g in other.where)
+
+    def __contains__(self, point: Point) -> bool:
+        inside = all(x in interval for x, interval in zip(point, self.box, strict=True))
+        return inside and all(g(*point) >= 0 for g in self.where)
+
+    def restricted(self, i: int, interval: Interval) -> "Piece":
+        return Piece((*self.box[:i], self.box[i] & interval, *self.box[i + 1 :]), self.where)
+
+    def constraints(self) -> list[Polynomial]:
+        """Polynomials that are ≥ 0 here: two faces a variable (0 if infinite), then `where`."""
+        faces = []
+        for x, interval in zip(ring(len(self.box)).gens(), self.box, strict=True):
+            faces.append(0 * x if interval.low is None else x - interval.low)
+            faces.append(0 * x if interval.high is None else interval.high - x)
+        return [*faces, *self.where]
+
+
+def _outside(piece: Piece, hole: Piece) -> Iterator[Piece]:
+    """A point is outside the hole when it breaks one of its constraints: one piece for each."""
+    if (piece & hole).box_is_empty:
+        yield piece
+        return
+    for i, (own, gap) in enumerate(zip(piece.box, hole.box, strict=True)):
+        if not own <= Interval(gap.low, None):
+            yield piece.restricted(i, Interval(None, gap.low))
+        if not own <= Interval(None, gap.high):
+            yield piece.restricted(i, Interval(gap.high, None))
+    for g in hole.where:
+        if g not in piece.where:
+            yield piece & Piece(piece.box, (-g,))
+
+
+def _maximal(pieces: Iterable[Piece]) -> list[Piece]:
+    """The pieces, in order, without those that another plainly holds."""
+    kept: list[Piece] = []
+    for count, piece in enumerate(pieces, 1):
+        require_at_most(count, MAX_PIECES, "the number of pieces of a cover")
+        if not any(piece <= other for other in kept):
+            kept = [*(other for other in kept if not other <= piece), piece]
+    return kept
+
+
+def cover_difference(piece: Piece, holes: Sequence[Piece]) -> list[Piece]:
+    """Closed, overlapping pieces that hold every point of `piece` that is in no hole."""
+    pieces = [piece]
+    for hole in holes:
+        pieces = _maximal(part for whole in pieces for part in _outside(whole, hole))
+    return pieces
+
+
+def cut(pieces: list[Piece], i: int, at: fmpq) -> list[Piece]:
+    """The same points, with each piece that straddles x_i = at split in two."""
+    sides = (Interval(None, at), Interval(at, None))
+    result = []
+    for piece in pieces:
+        straddles = not any(piece.box[i] <= side for side in sides)
+        result += [piece.restricted(i, side) for side in sides] if straddles else [piece]
+    require_at_most(len(result), MAX_PIECES, "the number of pieces of a cover")
+    return result

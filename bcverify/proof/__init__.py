@@ -1,0 +1,1 @@
+"""The certificate type and the exact checker: the only source of a bound."""

@@ -1,0 +1,1 @@
+"""Report files: writing them, reading them, and holding them to their claims."""

@@ -1,0 +1,1 @@
+"""Conditions to a block semidefinite program, and a solution back to exact witnesses."""

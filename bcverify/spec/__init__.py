@@ -1,0 +1,1 @@
+"""YAML and expressions to a problem, with positions for errors."""
