@@ -1,0 +1,73 @@
+"""Limits on input, well above real use. `model.limits` has those on what is computed from it."""
+
+from collections.abc import Iterable
+
+from flint import fmpq, fmpz
+
+from bcverify.model.limits import LimitError
+
+MAX_SPEC_BYTES = 1_000_000
+MAX_NODES = 100_000
+MAX_NESTING = 50
+MAX_DIGITS = 10_000
+MAX_NAME_LENGTH = 100
+MAX_VARIABLES = 64
+MAX_PARAMETERS = 10_000
+MAX_INEQUALITIES = 100
+MAX_LIST = 2_000
+MAX_HORIZON = 10**15
+MAX_CHOICES = 256
+MAX_CANDIDATES = 10_000
+MAX_WORK = 500_000
+
+MAX_BITS = (10**MAX_DIGITS).bit_length() - 1
+"""A number of this many bits has at most MAX_DIGITS digits."""
+
+_WORD_BITS = 2_000
+_CHARACTERS_PER_UNIT = 50
+
+
+def require_short(bits: int, what: str = "a number") -> None:
+    if bits > MAX_BITS:
+        raise LimitError(f"{what} would pass the limit of {MAX_DIGITS:,} digits")
+
+
+def weight(bits: int) -> int:
+    """The cost of one operation on rationals of this size, in operations on short ones."""
+    return (1 + bits // _WORD_BITS) ** 2
+
+
+class Budget:
+    """The arithmetic that one file may ask for while it is read, in products of short terms."""
+
+    def __init__(self) -> None:
+        self._left = MAX_WORK
+
+    def earn(self, characters: int) -> None:
+        """What is written out at length may cost a little more."""
+        self._left += characters // _CHARACTERS_PER_UNIT
+
+    def spend(self, operations: int, bits: int = 0) -> None:
+        self._left -= operations * weight(bits)
+        if self._left < 0:
+            raise LimitError(
+                f"working this out would take the file past the limit of {MAX_WORK:,} products "
+                "of terms (long numbers count as several)"
+            )
+
+    def admit(self, number: fmpq) -> fmpq:
+        """The number, unless it is too long. Only long ones cost anything."""
+        bits = number.height_bits()
+        if bits >= _WORD_BITS:
+            require_short(bits)
+            self.spend(1, bits)
+        return number
+
+    def common_denominator(self, numbers: Iterable[fmpq]) -> fmpz:
+        denominator = fmpz(1)
+        for number in numbers:
+            denominator = denominator.lcm(number.q)
+            if denominator.bit_length() >= _WORD_BITS:
+                require_short(denominator.bit_length(), "a common denominator")
+                self.spend(1, denominator.bit_length() // 4)
+        return denominator

@@ -1,0 +1,67 @@
+"""A spec from a file, from text or from Python data. Every fault is an `InputError`.
+
+`overrides` maps a key to the text of the command-line option that replaces it.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path, PurePath
+from types import MappingProxyType
+
+from bcverify.spec.noise import require_moments
+from bcverify.spec.options import SEARCH_KEYS, read_search, read_target, split_commas
+from bcverify.spec.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
+from bcverify.spec.scope import Scope
+from bcverify.spec.tree import Node, parse_tree, read_tree
+from bcverify.spec.types import Spec
+
+Overrides = Mapping[str, str]
+
+_NONE: Overrides = MappingProxyType({})
+_OTHER_KEYS = ("name", "parameters", "target", "search", "$schema")
+_MAY_BE_BLANK = ("parameters", "noise", "search")
+_LEAST_USEFUL_DEGREE = 2
+
+
+def read_spec(path: Path, overrides: Overrides = _NONE) -> Spec:
+    return _spec(read_tree(path), overrides)
+
+
+def parse_spec(text: str, source: str, overrides: Overrides = _NONE) -> Spec:
+    return _spec(parse_tree(text, source), overrides)
+
+
+def spec_from_data(data: Mapping[str, object], source: str, overrides: Overrides = _NONE) -> Spec:
+    return _spec(Node(data, source), overrides)
+
+
+def _spec(root: Node, overrides: Overrides) -> Spec:
+    if {"format", "problem"} <= root.entries("a spec, with the keys dynamics and sets").keys():
+        raise root.error("this is a certificate, not a spec; give it to 'bcverify check'")
+    parts = root.fields(REQUIRED_KEYS, (*OPTIONAL_KEYS, *_OTHER_KEYS))
+    for key in _MAY_BE_BLANK:
+        if key in parts and parts[key].value == "":
+            del parts[key]
+    options = parts["search"].fields((), SEARCH_KEYS) if "search" in parts else {}
+    for key, text in overrides.items():
+        option = Node(text, root.source, f"--{key.replace('_', '-')}")
+        if key in SEARCH_KEYS:
+            options[key] = split_commas(option)
+        elif key in ("horizon", "on_exit", "target"):
+            parts[key] = option
+        else:
+            raise option.error("there is no such option")
+
+    scope = Scope()
+    if "parameters" in parts:
+        scope.define(parts["parameters"])
+    problem = read_problem(parts, scope)
+    search = read_search(options, scope)
+    if "noise" in parts:
+        require_moments(parts["noise"], problem.system, max((_LEAST_USEFUL_DEGREE, *search.degree)))
+    return Spec(
+        name=parts["name"].text("a name") if "name" in parts else PurePath(root.source).stem,
+        source=root.source,
+        problem=problem,
+        target=read_target(parts["target"], scope) if "target" in parts else None,
+        search=search,
+    )

@@ -1,0 +1,156 @@
+"""One view of YAML, JSON and Python data, in which every value can say where it is."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Rational, Real
+from pathlib import Path
+
+from flint import fmpq, fmpz
+
+from bcverify.model.limits import LimitError
+from bcverify.spec.errors import InputError
+from bcverify.spec.limits import MAX_LIST, MAX_NODES, MAX_SPEC_BYTES, require_short
+from bcverify.spec.markup import Located, parse_markup
+from bcverify.spec.text import UNDECODABLE, read_text, require_size, tidy
+from bcverify.spec.wording import printable, quote, suggest
+
+_WORDS = re.compile(r"[^\s()*+,^-]{1,500}")
+
+
+@dataclass(frozen=True)
+class Node:
+    """A value with its place. Each method raises `InputError` if the value is of another kind."""
+
+    value: object
+    source: str
+    path: str = ""
+    line: int | None = None
+
+    def error(self, cause: str) -> InputError:
+        place = [f"line {self.line}" if self.line else "", self.path]
+        return InputError(self.source, ", ".join(filter(None, place)), cause)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this place to errors that have none."""
+        try:
+            yield
+        except LimitError as error:
+            raise self.error(str(error)) from None
+        except InputError as error:
+            raise error if error.source or error.place else self.error(error.cause) from None
+
+    @property
+    def is_mapping(self) -> bool:
+        return isinstance(self.value, Mapping)
+
+    @property
+    def is_list(self) -> bool:
+        return isinstance(self.value, list | tuple | range)
+
+    def expected(self, what: str) -> InputError:
+        value = self.value
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return self.error(f"the value is missing; give {what}")
+        if self.is_mapping or self.is_list:
+            found = "a mapping" if self.is_mapping else "a list"
+        else:
+            found = quote(value) if isinstance(value, str) else f"a {type(value).__name__} value"
+        return self.error(f"expected {what}, not {found}")
+
+    def text(self, what: str = "a value") -> str:
+        """A scalar as it was written. A float is its shortest decimal."""
+        value = self.value
+        if isinstance(value, str) and value.strip():
+            return self._clean(value)
+        if isinstance(value, Rational | fmpq | fmpz) and not isinstance(value, bool):
+            number = fmpq(int(value.numerator), int(value.denominator))
+            with self.blamed():
+                require_short(number.height_bits())
+            return str(number)
+        if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            return str(value)
+        raise self.expected(what)
+
+    def choice(self, known: Collection[str], what: str) -> str:
+        """One of the known lower-case words, in any case."""
+        word = self.text(f"one of {', '.join(known)}")
+        if word.lower() not in known:
+            raise self.error(f"there is no {what} {quote(word)}; {suggest(word, known)}")
+        return word.lower()
+
+    def items(self, what: str = "a list", limit: int = MAX_LIST) -> list["Node"]:
+        if not isinstance(self.value, list | tuple | range):
+            raise self.expected(what)
+        if self.value[limit:]:
+            raise self.error(f"the list is longer than the limit of {limit:,} entries")
+        return [self._child(item, f"{self.path}[{i}]") for i, item in enumerate(self.value)]
+
+    def one_or_many(self, limit: int = MAX_LIST) -> list["Node"]:
+        return self.items(limit=limit) if self.is_list else [self]
+
+    def entries(self, what: str = "a mapping", limit: int = MAX_NODES) -> dict[str, "Node"]:
+        if not isinstance(self.value, Mapping):
+            raise self.expected(what)
+        if len(self.value) > limit:
+            raise self.error(f"there are more entries than the limit of {limit:,}")
+        entries: dict[str, Node] = {}
+        for key, item in self.value.items():
+            parts = key if isinstance(key, tuple) else (key,)
+            if not all(isinstance(part, str) for part in parts):
+                raise self.error("every key must be a string")
+            written = ", ".join(parts)
+            child = self._child(item, f"{self.path}{'.' * bool(self.path)}{printable(written)}")
+            name = child._clean(written)
+            if entries.setdefault(name, child) is not child:
+                raise child.error(f"{quote(name)} is given twice; keep one")
+        return entries
+
+    def fields(self, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, "Node"]:
+        """The entries of a mapping with fixed keys. An optional key that is null is left out."""
+        known = [*required, *optional]
+        entries = self.entries(f"a mapping with the keys {', '.join(known)}")
+        for key, child in entries.items():
+            if key not in known:
+                fix = "put a space after ':'" if ":" in key else suggest(key, known)
+                raise child.error(f"unknown key {quote(key)}; {fix}")
+        for key in required:
+            if key not in entries:
+                raise self.error(f"the key '{key}' is missing")
+        return {
+            k: child for k, child in entries.items() if k in required or child.value is not None
+        }
+
+    def _child(self, item: object, path: str) -> "Node":
+        if isinstance(item, Located):
+            return Node(item.value, self.source, path, item.line)
+        if not isinstance(item, Real) and hasattr(item, "__array__") and hasattr(item, "tolist"):
+            item = item.tolist()
+        return Node(item, self.source, path, self.line)
+
+    def _clean(self, text: str) -> str:
+        if UNDECODABLE in text:
+            raise self.error("this is not UTF-8 text; save the file as UTF-8")
+        return _composed(text).strip()
+
+
+def _composed(text: str) -> str:
+    """An accented letter as one character. Long runs of accents are slow to sort, and no word."""
+    if text.isascii():
+        return text
+    return _WORDS.sub(lambda word: unicodedata.normalize("NFC", word[0]), text)
+
+
+def parse_tree(text: str, source: str) -> Node:
+    require_size(len(text), MAX_SPEC_BYTES, source)
+    root = parse_markup(tidy(text), source)
+    return Node(root.value, source, line=root.line)
+
+
+def read_tree(path: Path) -> Node:
+    """The contents of a YAML or JSON file."""
+    return parse_tree(read_text(path, MAX_SPEC_BYTES), str(path))
