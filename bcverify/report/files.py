@@ -1,0 +1,67 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bcverify.spec.errors import InputError
+
+
+def write_atomically(path: Path, data: str | bytes) -> None:
+    """Text is written as UTF-8. A link is followed, and a device or a pipe is written in place."""
+    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    with _explained(path):
+        if _is_stream(path):
+            path.write_bytes(content)
+            return
+        with _scratch(path) as (scratch, target):
+            with scratch.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+
+
+def require_writable(path: Path) -> None:
+    """Raise now what `write_atomically` would raise later, and leave nothing behind."""
+    with _explained(path):
+        if not _is_stream(path):
+            with _scratch(path):
+                pass
+
+
+def _is_stream(path: Path) -> bool:
+    if path.is_dir():
+        raise InputError(str(path), "", "cannot write the file: this is a folder; name a file")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(str(path), "", "cannot write the file: it is read-only")
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def _scratch(path: Path) -> Iterator[tuple[Path, Path]]:
+    """A new empty file beside the one that `path` leads to, and that one."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".bcverify-{secrets.token_hex(8)}.tmp")
+    scratch.touch(exist_ok=False)
+    try:
+        yield scratch, target
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        cause = "cannot write the file: its folder does not exist; create it, or name another"
+        raise InputError(str(path), "", cause) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(str(path), "", f"cannot write the file: {reason}") from None

@@ -1,0 +1,72 @@
+"""Proving a report again, and holding its claims against what the checker finds."""
+
+from flint import fmpq
+
+from bcverify.model.polynomial import Point
+from bcverify.model.problem import Problem
+from bcverify.proof.certificate import Rejected
+from bcverify.proof.checker import Proof, check_certificate, check_refutation
+from bcverify.report.reader import Report
+from bcverify.report.rounding import format_bound
+from bcverify.search.result import Result, Status
+from bcverify.spec.compare import difference
+from bcverify.spec.limits import Budget
+from bcverify.spec.tree import Node
+
+
+def verify_report(report: Report, problem: Problem | None = None) -> Result:
+    """What the report proves, which is at least what it claims.
+
+    Raises `Rejected` if it claims more, or is not about `problem`, and `InputError` past a limit.
+    """
+    if problem is not None and (field := difference(problem, report.problem)):
+        raise Rejected(f"problem: {field} differs from the spec")
+    result = Result(report.problem, report.certificate, _proof(report), _refutation(report))
+    _check_status(report.status, result)
+    _check_claim("bound", report.bound, result.bound)
+    _check_claim("bound_exact", report.bound_exact, result.bound)
+    if report.paper_bound is not None:
+        if result.proof is None or result.proof.paper_bound is None:
+            raise Rejected("paper_bound: the paper's formula does not apply to this report")
+        _check_claim("paper_bound", report.paper_bound, result.proof.paper_bound)
+    return result
+
+
+def _proof(report: Report) -> Proof | None:
+    if report.certificate is None or report.degree is None:
+        return None
+    with Node(None, report.source, "certificate").blamed():
+        proof = check_certificate(report.problem, report.certificate)
+    for name, function in report.certificate.functions.items():
+        if max(function.total_degree(), 0) > report.degree:
+            raise Rejected(f"degree: {name} has a degree above {report.degree}")
+    return proof
+
+
+def _refutation(report: Report) -> Point | None:
+    problem, point = report.problem, report.counterexample
+    if point is not None:
+        with Node(None, report.source, "counterexample").blamed():
+            _require_evaluable(problem, point)
+            check_refutation(problem, point)
+    return point
+
+
+def _require_evaluable(problem: Problem, point: Point) -> None:
+    budget, bits = Budget(), sum(x.height_bits() for x in point)
+    for piece in (problem.state, *problem.initial, *problem.unsafe):
+        for g in piece.where:
+            budget.spend(len(g), int(g.total_degree()) * bits)
+
+
+def _check_status(claimed: Status, result: Result) -> None:
+    weaker = (Status.UNKNOWN, Status.CONDITIONAL) if result.bound > 0 else (Status.UNKNOWN,)
+    if claimed is not result.status and claimed not in weaker:
+        raise Rejected(f"status: the file says '{claimed}', but it supports only '{result.status}'")
+
+
+def _check_claim(field: str, claimed: fmpq, proved: fmpq) -> None:
+    if claimed > proved:
+        raise Rejected(
+            f"{field}: the file claims more than the {format_bound(proved)} that it proves"
+        )
