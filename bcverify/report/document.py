@@ -20,7 +20,7 @@ NOT_A_CERTIFICATE = (
     "NAME.cert.json that it writes"
 )
 
-_WIDTH = 100
+_SHORT = 80
 _COUNTED = (
     (",", MAX_VALUES, "values"),
     ("[{", MAX_CONTAINERS, "lists and objects"),
@@ -48,7 +48,7 @@ def layout(value: object, indent: str = "") -> str:
         ends, lines = "[]", [layout(item, inner) for item in value]
     else:
         return json.dumps(value, allow_nan=False)
-    if sum(len(line) + 2 for line in lines) + len(inner) <= _WIDTH:
+    if sum(len(line) + 2 for line in lines) + len(inner) <= _SHORT:
         return ends[0] + ", ".join(lines) + ends[1]
     return f"{ends[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{ends[1]}"
 

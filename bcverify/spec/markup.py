@@ -90,7 +90,7 @@ def _json_events(text: str) -> Iterator[tuple[int, yaml.Event]]:
 def _yaml_events(text: str, source: str) -> Iterator[tuple[int, yaml.Event]]:
     try:
         for event in yaml.parse(text, Loader=_LOADER):
-            yield event.start_mark.line + 1, event
+            yield (event.start_mark.line if event.start_mark else 0) + 1, event
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
     except (yaml.YAMLError, ValueError):

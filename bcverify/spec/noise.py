@@ -135,7 +135,7 @@ def _correlated(parts: dict[str, Node], count: int, scope: Scope) -> CorrelatedN
     mean = scope.numbers(parts["mean"])
     if len(mean) != count:
         raise parts["mean"].error(
-            f"there are {len(mean)} means for {count} variables; name each in the key, as in 'w1, w2'"
+            f"{len(mean)} means do not fit {count} variables; name each in the key, as in 'w1, w2'"
         )
     rows = parts["covariance"].items("a list of rows", MAX_VARIABLES)
     covariance = tuple(scope.numbers(row) for row in rows)

@@ -78,7 +78,7 @@ def _require_box_inside(node: Node, piece: Piece, state: Piece, variables: Seque
 
 
 def _point_outside(piece: Piece, state: Piece, budget: Budget) -> Point | None:
-    """A point of the piece that breaks an inequality of the state set, if a short search has one."""
+    """A point of the piece that breaks an inequality of the state set, if one is soon found."""
     if piece <= state:
         return None
     inequalities = piece.where + state.where
