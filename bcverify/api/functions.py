@@ -1,0 +1,102 @@
+"""`load`, `synthesize`, `check` and `simulate`."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from bcverify.analysis.estimate import DEFAULT_RUNS, Estimate
+from bcverify.api.data import option_texts, without_sympy
+from bcverify.api.result import Result
+from bcverify.batch.stored import Sealed, seal
+from bcverify.report.document import MAX_REPORT_BYTES
+from bcverify.report.reader import parse_report
+from bcverify.report.verify import verify_report
+from bcverify.search.executor import InProcess
+from bcverify.search.interrupt import Interrupt
+from bcverify.search.placement import open_executor
+from bcverify.search.result import SOLVERS
+from bcverify.spec.errors import InputError
+from bcverify.spec.reader import read_spec, spec_from_data
+from bcverify.spec.text import read_text
+from bcverify.spec.types import Spec
+
+Source = str | PathLike[str] | Mapping[str, Any]
+
+_DATA = "spec"
+"""What messages call a spec that came from no file."""
+
+
+def load(source: Source, **overrides: object) -> Spec:
+    """Read a spec from a file, or from a mapping of the same shape that may hold sympy objects.
+
+    `overrides` are the options of `bcverify synth` that replace parts of a spec, as in
+    `degree=[4, 6]` or `on_exit="unsafe"`. Raises `InputError`.
+    """
+    if isinstance(source, Mapping):
+        return spec_from_data(without_sympy(source, _DATA), _DATA, option_texts(overrides, _DATA))
+    return read_spec(Path(source), option_texts(overrides, str(source)))
+
+
+def synthesize(
+    spec: Spec | Source,
+    *,
+    solver: str = "auto",
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Search for a certificate and prove its bound. Finding none is a result, and raises nothing.
+
+    It runs in this process unless there are several jobs, a time limit or a Dask scheduler.
+    """
+    from bcverify.analysis.diagnose import diagnose
+    from bcverify.search.driver import drive
+    from bcverify.search.run import Run
+
+    if solver not in SOLVERS:
+        raise InputError("solver", "", f"must be one of {', '.join(SOLVERS)}, not {solver!r}")
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+        raise InputError("jobs", "", f"must be a whole number of at least 1, not {jobs!r}")
+    if time_limit is not None and not time_limit > 0:
+        raise InputError("time_limit", "", f"must be above 0, not {time_limit!r}")
+    spec = _loaded(spec)
+    here = jobs in (None, 1) and time_limit is None and scheduler is None
+    with closing(
+        InProcess() if here else open_executor(jobs, scheduler, warnings.warn)
+    ) as executor:
+        run = Run(spec, solver, time_limit)
+        for _ in drive([run], executor, interrupt := Interrupt()):
+            pass
+    run.stop(interrupt.reason)  # the executor may have been lost before the run could start
+    sealed = seal(spec, run.result())
+    advice = () if run.cut else diagnose(sealed.result, spec.target)
+    result = replace(sealed.result, notes=(*sealed.result.notes, *advice))
+    return Result(replace(sealed, result=result), spec.name, spec.target)
+
+
+def check(path: str | PathLike[str], *, spec: Spec | Source | None = None) -> Result:
+    """Re-prove a report with no solver. With `spec`, also demand that it is about that problem.
+
+    Raises `Rejected` if it claims more than it proves, and `InputError` if it is malformed.
+    """
+    problem = None if spec is None else _loaded(spec).problem
+    text = read_text(Path(path), MAX_REPORT_BYTES)
+    report = parse_report(text, str(path))
+    return Result(Sealed(text, verify_report(report, problem)), report.name, None)
+
+
+def simulate(
+    spec: Spec | Source, *, runs: int = DEFAULT_RUNS, seed: int = 0, steps: int | None = None
+) -> Estimate:
+    """Estimate the probability of safety from the worst start found. This is not a proof."""
+    from bcverify.analysis import simulate as monte_carlo
+
+    return monte_carlo.simulate(_loaded(spec).problem, runs, seed, steps)
+
+
+def _loaded(spec: Spec | Source) -> Spec:
+    return spec if isinstance(spec, Spec) else load(spec)

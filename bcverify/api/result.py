@@ -1,0 +1,91 @@
+"""The result as Python users see it: in floats, fractions and sympy expressions."""
+
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from bcverify.batch.stored import Sealed, save
+from bcverify.batch.verdict import Verdict
+from bcverify.report.rounding import float_bound
+
+if TYPE_CHECKING:
+    import sympy
+
+
+def _fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+class Result:
+    """What the exact checker makes of one report. `synthesize` and `check` return it."""
+
+    def __init__(self, sealed: Sealed, name: str, target: fmpq | None) -> None:
+        self._sealed = sealed
+        self._result = sealed.result
+        self._verdict = Verdict.of(sealed.result, name, target)
+
+    @property
+    def status(self) -> str:
+        """One of "proved", "conditional", "refuted" and "unknown"."""
+        return str(self._verdict.status)
+
+    @property
+    def bound(self) -> float:
+        """The proved lower bound on the probability of safety, rounded down. 0 if there is none."""
+        return float_bound(self._verdict.bound)
+
+    @property
+    def bound_exact(self) -> Fraction:
+        return _fraction(self._verdict.bound)
+
+    @property
+    def paper_bound(self) -> float | None:
+        """What the paper's formula gives on the same certificate, where it applies."""
+        bound = self._verdict.paper_bound
+        return None if bound is None else float_bound(bound)
+
+    @property
+    def ok(self) -> bool:
+        """Whether a bound above 0 holds and meets the target, if there is one."""
+        return self._verdict.exit_code == 0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why the search ended as it did, and what to try."""
+        return self._result.notes
+
+    @property
+    def counterexample(self) -> dict[str, Fraction] | None:
+        """A start that fails, when the status is "refuted"."""
+        if (point := self._result.counterexample) is None:
+            return None
+        return dict(zip(self._result.problem.system.variables, map(_fraction, point), strict=True))
+
+    @property
+    def constants(self) -> dict[str, Fraction]:
+        """The certificate's constants, such as "gamma"."""
+        certificate = self._result.certificate
+        return {n: _fraction(c) for n, c in certificate.constants.items()} if certificate else {}
+
+    def functions(self, *symbols: "sympy.Symbol") -> dict[str, "sympy.Expr"]:
+        """The barrier functions, exactly. Give your own symbols if they carry assumptions."""
+        from bcverify.api.symbolic import to_expression
+
+        certificate, names = self._result.certificate, self._result.problem.system.variables
+        functions = certificate.functions if certificate else {}
+        return {name: to_expression(f, names, symbols) for name, f in functions.items()}
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the report and return its path: beside `path` if a better proof is stored there."""
+        return save(self._sealed, Path(path)).path
+
+    def __str__(self) -> str:
+        verdict = self._verdict
+        lines = [f"{verdict.name}: {verdict.headline}", *verdict.statement, verdict.warning]
+        return "\n".join(filter(None, [*lines, *self.notes]))
+
+    def __repr__(self) -> str:
+        return f"<bcverify.Result {self._verdict.name!r}: {self._verdict.headline}>"

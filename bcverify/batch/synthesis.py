@@ -1,0 +1,90 @@
+"""The work of `synth`: specs to searches, and finished searches to reports and verdicts."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from bcverify.analysis.diagnose import diagnose
+from bcverify.batch.stored import require_replaceable, save, seal, stored_proof
+from bcverify.batch.verdict import NoResult, Verdict
+from bcverify.search.driver import Watcher, drive
+from bcverify.search.executor import Executor
+from bcverify.search.interrupt import Interrupt
+from bcverify.search.run import Run
+from bcverify.spec.errors import InputError
+from bcverify.spec.reader import read_spec
+from bcverify.spec.types import Spec
+
+
+@dataclass
+class Synthesis:
+    """`specs` are as `find_specs` gives them, and `verdicts` fills as they end."""
+
+    specs: Mapping[Path, InputError | None]
+    reports: Mapping[Path, Path]
+    overrides: Mapping[str, str]
+    solver: str
+    time_limit: float | None
+    resume: bool
+    interrupt: Interrupt
+    verdicts: dict[Path, Verdict] = field(default_factory=dict)
+    _open: dict[Run, tuple[Path, float]] = field(default_factory=dict)
+
+    def run(self, executor: Executor, watch: Watcher | None = None) -> list[Verdict]:
+        """A verdict for every spec, in the order of the specs."""
+        for run in drive(self._runs(), executor, self.interrupt, watch):
+            path, started = self._open.pop(run)
+            try:
+                verdict = self._finish(run, self.reports[path])
+            except InputError as error:
+                verdict = Verdict(NoResult.ERROR, error=str(error))
+            self._record(path, verdict, started)
+        unrun = Verdict(NoResult.NOT_RUN, notes=(f"Not started: {self.interrupt.reason}.",))
+        return [self.verdicts.get(path) or replace(unrun, spec=path) for path in self.specs]
+
+    def _runs(self) -> Iterator[Run]:
+        """Open each spec when its turn comes. One that is bad or already proved ends here."""
+        for path, fault in self.specs.items():
+            if self.interrupt.reason:
+                return
+            started = time.monotonic()
+            try:
+                if fault:
+                    raise fault
+                spec = read_spec(path, self.overrides)
+                if self.resume and (verdict := _resumed(spec, self.reports[path])):
+                    self._record(path, verdict, started)
+                    continue
+                require_replaceable(self.reports[path])
+                run = Run(spec, self.solver, self.time_limit)
+            except InputError as error:
+                self._record(path, Verdict(NoResult.ERROR, error=str(error)), started)
+            else:
+                self._open[run] = (path, started)
+                yield run
+
+    def _finish(self, run: Run, report: Path) -> Verdict:
+        sealed = seal(run.spec, run.result())
+        verdict = Verdict.of(sealed.result, run.spec.name, run.spec.target)
+        notes = sealed.result.notes
+        try:
+            saved = save(sealed, report)
+        except InputError as error:
+            return replace(verdict, notes=notes, error=str(error), cut_short=bool(run.cut))
+        if not (run.cut or self.interrupt.reason):
+            notes += tuple(diagnose(sealed.result, run.spec.target))
+        notes += saved.notes
+        return replace(
+            verdict, report=saved.path, kept=saved.kept, notes=notes, cut_short=bool(run.cut)
+        )
+
+    def _record(self, path: Path, verdict: Verdict, started: float) -> None:
+        self.verdicts[path] = replace(verdict, spec=path, seconds=time.monotonic() - started)
+
+
+def _resumed(spec: Spec, report: Path) -> Verdict | None:
+    stored = stored_proof(report, spec.problem)
+    if stored is None or (verdict := Verdict.of(stored, spec.name, spec.target)).exit_code:
+        return None
+    return replace(verdict, report=report, resumed=True)

@@ -1,0 +1,100 @@
+"""How one file fared. A batch keeps only these, so they hold no polynomial and no witness."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+from flint import fmpq
+
+from bcverify.batch.wording import CONDITIONAL_WARNING, describe
+from bcverify.report.rounding import float_bound, format_bound
+from bcverify.search.result import Result, Status
+from bcverify.spec.writer import format_number
+
+
+class NoResult(StrEnum):
+    """The statuses of a file that gave no result."""
+
+    REJECTED = "rejected"  # a certificate that does not prove its claim
+    ERROR = "error"  # bad input
+    NOT_RUN = "not-run"  # the batch ended before its turn
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`statement` says what is proved. `error` says what went wrong, and names the file."""
+
+    status: Status | NoResult
+    name: str | None = None
+    spec: Path | None = None
+    report: Path | None = None
+    kept: Path | None = None
+    bound: fmpq = field(default_factory=fmpq)
+    paper_bound: fmpq | None = None
+    target: fmpq | None = None
+    statement: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    error: str | None = None
+    seconds: float = 0.0
+    resumed: bool = False
+    cut_short: bool = False
+
+    @classmethod
+    def of(cls, result: Result, name: str, target: fmpq | None) -> "Verdict":
+        paper_bound = result.proof.paper_bound if result.proof else None
+        statement = tuple(describe(result))
+        return cls(
+            result.status,
+            name,
+            bound=result.bound,
+            paper_bound=paper_bound,
+            target=target,
+            statement=statement,
+        )
+
+    @property
+    def target_met(self) -> bool | None:
+        return None if self.target is None else self.bound > 0 and self.bound >= self.target
+
+    @property
+    def exit_code(self) -> int:
+        if self.error and self.status is not NoResult.REJECTED:
+            return 2
+        return 0 if self.bound > 0 and self.target_met is not False else 1
+
+    @property
+    def warning(self) -> str | None:
+        return CONDITIONAL_WARNING if self.status is Status.CONDITIONAL else None
+
+    @property
+    def headline(self) -> str:
+        parts: list[str] = [self.status]
+        if self.bound > 0:
+            parts.append(f"bound {format_bound(self.bound)}")
+        if self.target is not None:
+            parts.append(
+                f"target {format_number(self.target)} {'met' if self.target_met else 'missed'}"
+            )
+        return ", ".join(parts)
+
+    def document(self) -> dict[str, object]:
+        """What `--json` prints. Every key is always there."""
+        paths = {"spec": self.spec, "report": self.report, "kept": self.kept}
+        return {
+            "name": self.name,
+            "status": str(self.status),
+            "bound": float_bound(self.bound),
+            "bound_exact": str(self.bound),
+            "paper_bound": None if self.paper_bound is None else float_bound(self.paper_bound),
+            "target": None if self.target is None else float(self.target),
+            "target_met": self.target_met,
+            **{key: path and str(path) for key, path in paths.items()},
+            "statement": list(self.statement),
+            "warning": self.warning,
+            "notes": list(self.notes),
+            "error": self.error,
+            "seconds": round(self.seconds, 3),
+            "resumed": self.resumed,
+            "cut_short": self.cut_short,
+            "exit_code": self.exit_code,
+        }

@@ -1,0 +1,37 @@
+"""`bcverify check`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from bcverify.cli.output import json_option
+
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+@click.command("check")
+@click.argument("certificates", metavar="CERT...", nargs=-1, required=True, type=_PATH)
+@click.option("--spec", type=_PATH, help="Also demand that it is about this spec's problem.")
+@click.option("--target", metavar="P", help="Also demand a bound of at least P.")
+@json_option
+def command(
+    certificates: tuple[Path, ...], spec: Path | None, target: str | None, as_json: bool
+) -> None:
+    """Re-prove certificates in exact arithmetic, with no solver.
+
+    A folder stands for every *.cert.json in it, at any depth. The exit code is 0 when each proves
+    a bound above 0 and meets the target, 1 when one does not, and 2 for a malformed file.
+    """
+    from bcverify.batch.checking import check_files
+    from bcverify.batch.paths import find_reports, is_batch
+    from bcverify.cli.summary import show
+    from bcverify.spec.options import read_target
+    from bcverify.spec.reader import read_spec
+    from bcverify.spec.scope import Scope
+    from bcverify.spec.tree import Node
+
+    wanted = None if target is None else read_target(Node(target, "--target"), Scope())
+    files = find_reports(certificates)
+    verdicts = list(check_files(files, read_spec(spec) if spec else None, wanted))
+    sys.exit(show(verdicts, batch=is_batch(certificates), as_json=as_json, wrote=False))

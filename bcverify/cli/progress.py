@@ -1,0 +1,38 @@
+"""A line of progress on standard error, when that is a terminal."""
+
+import sys
+from collections.abc import Iterator, Sequence, Sized
+from contextlib import contextmanager
+
+from bcverify.cli.output import console, printable
+from bcverify.report.rounding import format_bound
+from bcverify.search.driver import Watcher
+from bcverify.search.run import Run
+
+
+@contextmanager
+def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.table import Column
+
+    text = TextColumn(
+        "{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1)
+    )
+    columns = (SpinnerColumn(), TimeElapsedColumn(), text)
+    with Progress(*columns, console=console(err=True), transient=True, expand=True) as display:
+        line = display.add_task("starting", total=None)
+
+        def watch(runs: Sequence[Run]) -> None:
+            count = f"{len(finished)} of {total} done; " if total > 1 else ""
+            display.update(line, description=count + printable(_activity(runs[0])))
+
+        yield watch
+
+
+def _activity(run: Run) -> str:
+    best = run.result().bound
+    so_far = f" (proved so far: {format_bound(best)})" if best > 0 else ""
+    return f"{run.spec.name}{so_far}: trying {'; '.join(map(str, run.running))}"

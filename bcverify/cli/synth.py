@@ -1,0 +1,123 @@
+"""`bcverify synth`."""
+
+import os
+import sys
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bcverify.cli.output import json_option, say
+from bcverify.search.result import SOLVERS
+
+_OVERRIDES = {
+    "--family": ("NAMES", "Certificate families, as in ibc,chain."),
+    "--degree": ("N", "Degrees of the functions, as in 4 or 4,6 or 2..8."),
+    "--ell": ("N", "Numbers of interpolation steps, as in 0..3."),
+    "--k": ("N", "Induction depths, as in 1..2."),
+    "--alpha": ("X", "Values of alpha, as in 0.44."),
+    "--beta": ("X", "Values of beta."),
+    "--cover": ("state|safe", "Impose the conditions on all of the state set, or its safe part."),
+    "--horizon": ("T", "The number of steps, or inf for unbounded time."),
+    "--on-exit": ("stop|unsafe|assume", "What becomes of a run that leaves the state set."),
+    "--target": ("P", "The bound that counts as success. The search stops when it is met."),
+}
+
+
+def _override_options(function: Any) -> Any:
+    for flag, (metavar, text) in reversed(_OVERRIDES.items()):
+        function = click.option(flag, metavar=metavar, help=text)(function)
+    return function
+
+
+def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not value > 0:  # FloatRange lets nan through
+        raise click.BadParameter("it must be a number of seconds above 0")
+    return value
+
+
+@click.command("synth")
+@click.argument(
+    "specs",
+    metavar="SPEC...",
+    nargs=-1,
+    required=True,
+    type=click.Path(path_type=Path, readable=False),
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(readable=False),
+    help="The report's file, or a folder for several. [default: NAME.cert.json, here]",
+)
+@_override_options
+@click.option("--solver", type=click.Choice(SOLVERS), default="auto", help="[default: auto]")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Attempts to run at once. [default: 1, or every thread of the cluster]",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    callback=_seconds,
+    metavar="SECONDS",
+    help="Stop each spec's search after this long, and write its best proof.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run the attempts on this Dask cluster.")
+@click.option("--resume", is_flag=True, help="Skip a spec whose stored certificate still checks.")
+@click.option(
+    "--junit", type=click.Path(path_type=Path, readable=False), help="Write JUnit XML to this file."
+)
+@json_option
+def command(
+    specs: tuple[Path, ...],
+    output: str | None,
+    solver: str,
+    jobs: int | None,
+    time_limit: float | None,
+    scheduler: str | None,
+    resume: bool,
+    junit: Path | None,
+    as_json: bool,
+    **options: str | None,
+) -> None:
+    """Search for a certificate, prove its bound, and write the report.
+
+    A folder stands for every spec in it, at any depth. The options from --family to --target
+    override the spec. The exit code is 0 when each spec has a bound above 0 that meets its target,
+    1 when one has not, and 2 for bad input.
+    """
+    from bcverify.search.interrupt import interrupted_by_signals
+
+    overrides = {key: text for key, text in options.items() if text is not None}
+    with interrupted_by_signals() as interrupt:
+        from bcverify.search.executor import SINGLE_THREADED_BLAS
+        from bcverify.search.placement import open_executor
+
+        os.environ.update(SINGLE_THREADED_BLAS)
+        # The workers load the solvers while this process loads the rest.
+        with closing(open_executor(jobs, scheduler, partial(say, err=True))) as executor:
+            from bcverify.batch.paths import find_specs, is_batch, report_paths
+            from bcverify.batch.synthesis import Synthesis
+            from bcverify.cli.progress import progress
+            from bcverify.cli.summary import junit_case, show
+            from bcverify.report.junit import require_junit_path, write_junit
+
+            batch, found = is_batch(specs), find_specs(specs)
+            reports = report_paths(list(found), output, batch)
+            if junit:
+                require_junit_path(junit, taken=reports.values())
+            work = Synthesis(found, reports, overrides, solver, time_limit, resume, interrupt)
+            with progress(work.verdicts, len(found)) as watch:
+                verdicts = work.run(executor, watch)
+        try:
+            if junit:
+                write_junit(junit, [junit_case(verdict) for verdict in verdicts])
+        finally:
+            code = show(verdicts, batch=batch, as_json=as_json, wrote=True)
+    sys.exit(code)
