@@ -1,0 +1,68 @@
+"""`bcverify simulate`."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from bcverify.analysis import estimate
+from bcverify.cli.output import json_option, say, say_json
+from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
+from bcverify.spec.errors import InputError
+
+
+@click.command("simulate")
+@click.argument("path", metavar="SPEC", type=FILE)
+@click.option(
+    "--runs",
+    type=click.IntRange(min=1),
+    default=estimate.DEFAULT_RUNS,
+    show_default=True,
+    help="Runs from the worst start found.",
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option(
+    "--steps",
+    type=click.IntRange(min=0),
+    help="Cut each run here. [default: the horizon, up to 10000; 1000 for unbounded time]",
+)
+@horizon_option
+@on_exit_option
+@json_option
+def command(
+    path: Path, runs: int, seed: int, steps: int | None, as_json: bool, **options: str | None
+) -> None:
+    """Estimate the probability of staying safe, by simulation.
+
+    This is evidence, not a proof. The exit code is 0 whatever the estimate is, and 2 for bad input.
+    """
+    from bcverify.analysis.simulate import simulate
+    from bcverify.spec.reader import read_spec
+
+    spec = read_spec(path, overrides(options))
+    problem = spec.problem
+    try:
+        found = simulate(problem, runs, seed, steps)
+    except InputError as error:
+        raise InputError(spec.source, error.place, error.cause) from None
+    notes = estimate.caveats(found) + estimate.exit_warnings(
+        problem.on_exit, found.left, found.steps
+    )
+    if as_json:
+        settings = {"horizon": problem.horizon, "on_exit": problem.on_exit, "seed": seed}
+        say_json(
+            {
+                "name": spec.name,
+                **asdict(found),
+                "confidence": estimate.CONFIDENCE,
+                **settings,
+                "notes": notes,
+            }
+        )
+        return
+    headline, *details = estimate.summary(found, problem)
+    say(f"{spec.name}: {headline}", "bold")
+    for sentence in details:
+        say(sentence)
+    for note in notes:
+        say(note, "yellow")
