@@ -1,0 +1,1 @@
+"""Prove or refute functions that came from elsewhere."""

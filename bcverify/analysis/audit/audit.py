@@ -1,0 +1,121 @@
+"""The verdict on a candidate: a certificate, exact points that refute it, or neither."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from bcverify.analysis.audit.candidate import Claim
+from bcverify.analysis.audit.refute import Shortfall, shortfalls
+from bcverify.analysis.show.notation import Notation, rounded
+from bcverify.families.scheme import Scheme
+from bcverify.model.distributions import MissingMomentError
+from bcverify.model.limits import LimitError
+from bcverify.model.problem import Problem
+from bcverify.proof.checker import scheme_of
+from bcverify.search.attempt import prove_functions
+from bcverify.search.result import Result
+from bcverify.spec.errors import InputError
+
+_OUTSIDE = (
+    " This point is outside the state set. It lies in a box around all that a run can land on, "
+    "where the proof needs the condition; no run need reach the point itself."
+)
+
+
+@dataclass(frozen=True)
+class Violation:
+    """The condition fails at `point` by exactly `amount`, when its constant has this value."""
+
+    condition: str
+    inequality: str
+    point: dict[str, fmpq]
+    amount: fmpq
+    constants: dict[str, fmpq]
+    in_state_set: bool
+    sentence: str
+
+    def document(self) -> dict[str, object]:
+        """For JSON, with numbers as exact strings."""
+        return vars(self) | {
+            "point": {name: str(x) for name, x in self.point.items()},
+            "amount": str(self.amount),
+            "constants": {name: str(c) for name, c in self.constants.items()},
+        }
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`refuted` says that no choice of the free constants gives a bound above 0."""
+
+    result: Result
+    violations: Sequence[Violation]
+    refuted: bool
+
+
+def audit(problem: Problem, claim: Claim) -> Audit:
+    scheme = scheme_of(problem, claim.family, claim.shape)
+    try:
+        found = shortfalls(problem, scheme, claim.functions, claim.constants)
+    except (LimitError, MissingMomentError) as error:
+        raise InputError(claim.source, "functions", str(error)) from None
+    broken = [_violation(problem, s, {}) for s in found if s.constant is None]
+    overclaimed = [
+        _violation(problem, s, {name: value})
+        for name, value in claim.constants.items()
+        for s in found
+        if s.constant == name and s.least > value
+    ]
+    if broken:
+        return Audit(Result(problem, notes=claim.notes), broken + overclaimed, refuted=True)
+    if costly := list(_too_costly(problem, scheme, found)):
+        note = "With these least constants the risk is at least 1, so no bound above 0 is left."
+        return Audit(Result(problem, notes=(note, *claim.notes)), costly, refuted=True)
+
+    attempt = prove_functions(problem, claim.family, claim.shape, claim.functions)
+    if attempt.bound > 0:
+        result = Result(problem, attempt.certificate, attempt.proof, None, (attempt,), claim.notes)
+    else:
+        note = (
+            f"No point was found that refutes the functions, and no proof ({attempt.reason}). "
+            "They may hold with no room to spare, or fail on a very small set. Try them scaled up "
+            "a little or with a horizon, or let `bcverify synth` find others."
+        )
+        result = Result(problem, attempts=(attempt,), notes=(note, *claim.notes))
+    return Audit(result, overclaimed, refuted=False)
+
+
+def _too_costly(problem: Problem, scheme: Scheme, found: list[Shortfall]) -> Iterator[Violation]:
+    """The points that force the constants so high that the risk reaches 1, if there are such."""
+    largest = {s.constant: s for s in sorted(found, key=lambda s: s.least) if s.constant}
+    if sum(scheme.risk[name] * s.least for name, s in largest.items()) >= 1:
+        for name, shortfall in largest.items():
+            yield _violation(problem, shortfall, {name: fmpq(0)}, claimed=False)
+
+
+def _violation(
+    problem: Problem, shortfall: Shortfall, constants: dict[str, fmpq], claimed: bool = True
+) -> Violation:
+    n, obligation = Notation(problem.system.variables), shortfall.obligation
+    amount = shortfall.amount - shortfall.weight * sum(constants.values(), fmpq(0))
+    point = dict(zip(problem.system.variables, shortfall.point, strict=True))
+    at = ", ".join(f"{name} = {n.number(x)}" for name, x in point.items())
+    inequality, inside = n.inequality(obligation), shortfall.point in problem.state
+    condition = f"{inequality} (condition '{obligation.condition}')"
+    if not obligation.summands:
+        sentence = f"The start {at} fails at time 0, whatever the functions are."
+    elif not claimed:
+        sentence = (
+            f"At {at}, {condition} needs {shortfall.constant} >= {_both(shortfall.least, n)}."
+        )
+    else:
+        given = "".join(f"With the claimed {k} = {n.number(c)}, " for k, c in constants.items())
+        sentence = f"{given}{condition} fails at {at}, by {_both(amount, n)}."
+        sentence += "" if inside or obligation.role else _OUTSIDE
+    return Violation(obligation.condition, inequality, point, amount, constants, inside, sentence)
+
+
+def _both(x: fmpq, n: Notation) -> str:
+    """The exact number, and a short one beside it if it is long."""
+    exact = n.number(x)
+    return exact if len(exact) <= 12 else f"{exact} (about {n.number(rounded(x, 4))})"

@@ -1,0 +1,89 @@
+"""Look for a point with short rational coordinates at which a polynomial is low."""
+
+from collections.abc import Callable, Iterator
+from math import floor, log10
+
+import numpy as np
+from flint import fmpq
+
+from bcverify.analysis.floats import Array, FloatPolynomial, exact_point
+from bcverify.analysis.regions import Region, frame_at
+from bcverify.model.polynomial import Frame, Point, Polynomial
+from bcverify.model.sets import Piece
+
+_SAMPLES, _LEADERS, _NEIGHBOURS = 1_500, 8, 24
+_SPREADS = [0.2 * 0.65**i for i in range(36)]
+_PLACES = 17
+_NEARLY = fmpq(99, 100)
+
+
+def low_point(
+    p: Polynomial, piece: Piece, allowed: Callable[[Point], bool], aim: fmpq
+) -> Point | None:
+    """An allowed point of the piece, nearly as low as any found, and below `aim` if one was."""
+    frame = frame_at(piece.box)
+    with np.errstate(all="ignore"):
+        trail = _descend(FloatPolynomial(_scaled(frame.to_local(p))), Region(piece, frame))
+    points = [exact_point(frame, u) for u in trail]
+    if not points:
+        return None
+    lowest = p(*_clipped(points[0], piece))
+    level = aim if lowest < aim else fmpq(0)
+    values: dict[Point, fmpq] = {}
+    for point in _roundings(points, frame, piece):
+        if point not in values and point in piece and allowed(point):
+            values[point] = p(*point)
+            if lowest >= 0 or values[point] <= level + _NEARLY * (lowest - level):
+                return point
+    return min(values, key=values.__getitem__, default=None)
+
+
+def _scaled(p: Polynomial) -> Polynomial:
+    return p / max(map(abs, p.coeffs()), default=fmpq(1))
+
+
+def _descend(p: FloatPolynomial, region: Region) -> list[Array]:
+    """Several shrinking random searches. The best point after each round, the last first.
+
+    Each round also gives its best point off the faces, for domains that exclude a face.
+    """
+    rng, trail = np.random.default_rng(0), []
+    points = region.sample(rng, _SAMPLES)
+    leaders = points[:, np.argsort(p(points))[:_LEADERS]]
+    for spread in _SPREADS if points.size else ():
+        for _ in range(2):
+            points = np.hstack([leaders, region.near(rng, leaders, spread, _NEIGHBOURS)])
+            order = np.argsort(p(points))
+            leaders = _spread_out(points[:, order], spread)
+        inner = order[region.depth(points)[order] > spread / 100]
+        trail += [*points[:, inner[:1]].T, leaders[:, 0]]
+    return trail[::-1]
+
+
+def _spread_out(ranked: Array, spread: float) -> Array:
+    """The best point of each of the best few cells, so that one basin does not take them all."""
+    _, first = np.unique(np.round(ranked / (4 * spread)), axis=1, return_index=True)
+    return ranked[:, np.sort(first)[:_LEADERS]]
+
+
+def _roundings(points: list[Point], frame: Frame, piece: Piece) -> Iterator[Point]:
+    """The points with few decimal places, then with more."""
+    sizes = [floor(log10(int(r.p)) - log10(int(r.q))) for r in frame.radius]
+    for places in range(_PLACES):
+        units = [fmpq(10) ** (size - places) for size in sizes]
+        for point in points:
+            near = (
+                (x / unit + fmpq(1, 2)).floor() * unit for x, unit in zip(point, units, strict=True)
+            )
+            yield _clipped(tuple(near), piece)
+
+
+def _clipped(point: Point, piece: Piece) -> Point:
+    return tuple(
+        side.low
+        if side.low is not None and x < side.low
+        else side.high
+        if side.high is not None and x > side.high
+        else x
+        for x, side in zip(point, piece.box, strict=True)
+    )

@@ -1,0 +1,1 @@
+"""Pictures of a certificate: its sets, its functions and sample runs."""

@@ -1,0 +1,81 @@
+"""Along one variable: the functions against the sets and the levels, and runs below them."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bcverify.analysis.plot.legend import add_legend
+from bcverify.analysis.plot.scene import FAILED, INITIAL, RUN, STATE, UNSAFE, Scene, symbol
+from bcverify.model.sets import Piece
+
+_LINEAR_FROM = 0.02
+"""With a level below this, the values are shown on a logarithmic scale."""
+
+
+def draw(figure: Figure, scene: Scene) -> None:
+    heights = [2.4] * bool(scene.functions) + [1] * bool(scene.failed.size) or [1]
+    figure.set_size_inches(8, 3 + sum(heights))
+    panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+    (x,) = scene.view.ticks
+    for panel in panels:
+        _draw_sets(panel, scene)
+    if scene.functions:
+        _draw_functions(panels[0], scene)
+    if scene.failed.size:
+        times = np.arange(len(scene.paths))
+        for path, failed in zip(scene.paths[:, 0].T, scene.failed, strict=True):
+            panels[-1].plot(
+                path, times, ".-", color=FAILED if failed else RUN, lw=0.6, ms=2.5, alpha=0.6
+            )
+        panels[-1].set_ylabel("step")
+        panels[-1].locator_params("y", integer=True)
+        panels[-1].invert_yaxis()
+    panels[-1].set(xlim=(x[0], x[-1]), xlabel=scene.labels[0])
+    add_legend(figure, scene, panels[0].get_legend_handles_labels()[0])
+
+
+def _draw_sets(panel: Axes, scene: Scene) -> None:
+    view, problem = scene.view, scene.problem
+    outside = view.depth(problem.state) < 0
+    _shade(panel, scene, outside, STATE, 0.12)
+    for pieces, colour in ((problem.initial, INITIAL), (problem.unsafe, UNSAFE)):
+        for piece in filter(view.meets, pieces):
+            _draw_piece(panel, scene, piece, colour)
+
+
+def _draw_piece(panel: Axes, scene: Scene, piece: Piece, colour: str) -> None:
+    ((low, high),) = scene.view.extent(piece)
+    if piece.where:
+        _shade(panel, scene, scene.view.depth(piece) >= 0, colour, 0.3)
+    elif low <= high:
+        panel.axvspan(low, high, color=colour, alpha=0.3, lw=1.5)
+
+
+def _shade(panel: Axes, scene: Scene, where: np.ndarray, colour: str, alpha: float) -> None:
+    upright = panel.get_xaxis_transform()
+    panel.fill_between(
+        scene.view.ticks[0],
+        0,
+        1,
+        where=where.tolist(),
+        transform=upright,
+        color=colour,
+        alpha=alpha,
+        lw=0,
+    )
+
+
+def _draw_functions(panel: Axes, scene: Scene) -> None:
+    colours = colormaps["plasma"](np.linspace(0, 0.8, len(scene.functions)))
+    for (name, values), colour in zip(scene.functions.items(), colours, strict=True):
+        panel.plot(scene.view.ticks[0], values, color=colour, lw=1.8, label=symbol(name))
+    for text, level in [("1", 1.0), *((symbol(k), c) for k, c in scene.levels.items())]:
+        panel.axhline(level, color="black", lw=0.9, ls="-" if level == 1 else "--")
+        panel.text(1.008, level, text, transform=panel.get_yaxis_transform(), va="center")
+    if scene.floor < _LINEAR_FROM:
+        panel.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(scene.floor)))
+        panel.set_ylim(-scene.floor / 10, 100)
+    else:
+        panel.set_ylim(-0.1, 2)
+    panel.set_ylabel("value")

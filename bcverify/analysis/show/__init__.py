@@ -1,0 +1,1 @@
+"""A checked certificate as text, LaTeX or Python."""

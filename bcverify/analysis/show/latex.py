@@ -1,0 +1,82 @@
+"""A certificate as a LaTeX fragment. It is ASCII, and needs the package amsmath alone."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from bcverify.analysis.show.notation import Notation
+from bcverify.analysis.show.theorem import lines, sections
+from bcverify.model.problem import Problem
+from bcverify.proof.certificate import Certificate
+
+_WIDTH = 105
+_GREEK = re.compile(
+    "alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|iota|kappa|[lL]ambda|mu|nu|[xX]i|"
+    "[pP]i|rho|[sS]igma|tau|[uU]psilon|[pP]hi|chi|[pP]si|[oO]mega"
+)
+_ESCAPES = {
+    **{c: f"\\{c}" for c in "#$%&_{}"},
+    **{c: f"${c}$" for c in "<>|"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+}
+
+
+def _spelled(letter: str) -> str:
+    """A Greek letter's name, as in theta or Theta. Any other character stays."""
+    found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
+    word = found[2].lower().replace("lamda", "lambda") if found else letter
+    return word.capitalize() if found and found[1] == "CAPITAL" else word
+
+
+def escape(text: str) -> str:
+    def character(c: str) -> str:
+        if c.isascii() and c.isprintable():
+            return _ESCAPES.get(c, c)
+        return f"$\\{_spelled(c)}$" if _GREEK.fullmatch(_spelled(c)) else f"(U+{ord(c):04X})"
+
+    return "".join(map(character, text))
+
+
+class Latex(Notation):
+    times, at_most, at_least, about, between = r"\,", r"\le", r"\ge", r"\approx", r",\ "
+    state, initial, unsafe, alive = "X", "X_0", "X_u", r"X \setminus X_u"
+
+    def variable(self, name: str) -> str:
+        found = re.fullmatch(r"(\w+?)_?([0-9]+)", name)
+        stem, index = (found[1], f"_{{{found[2]}}}") if found else (name, "")
+        word = _spelled(stem) if len(stem) == 1 else stem
+        if _GREEK.fullmatch(word):
+            return f"\\{word}{index}"
+        plain = re.fullmatch("[A-Za-z]", stem)
+        return (stem if plain else rf"\text{{\itshape {escape(stem)}}}") + index
+
+    def symbol(self, name: str) -> str:
+        return self.variable(name)
+
+    def words(self, text: str) -> str:
+        return rf"\text{{ {escape(text)} }}"
+
+    def power(self, base: str, exponent: int) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return rf"\tfrac{{{top}}}{{{bottom}}}"
+
+    def scientific(self, mantissa: str, exponent: int) -> str:
+        return rf"{mantissa} \cdot 10^{{{exponent}}}"
+
+
+def render(name: str, claim: Sequence[str], problem: Problem, certificate: Certificate) -> str:
+    blocks = [[rf"\paragraph{{Theorem ({escape(name)}).}}", *map(escape, claim)]]
+    for section in sections(problem, certificate, Latex(problem.system.variables)):
+        rows = [
+            ("& " if i == 0 else r"& \qquad {} ") + line
+            for formula in section.formulas
+            for i, line in enumerate(lines(formula, _WIDTH))
+        ]
+        heading = rf"\paragraph{{{escape(section.heading)}.}}"
+        body = " \\\\\n".join(rows)
+        blocks.append([heading, r"{\allowdisplaybreaks\begin{align*}", body, r"\end{align*}}"])
+    return "\n\n".join("\n".join(block) for block in blocks)

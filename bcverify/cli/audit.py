@@ -1,0 +1,87 @@
+"""`bcverify audit`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bcverify.cli.output import json_option, say, say_json
+from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
+
+if TYPE_CHECKING:
+    from bcverify.analysis.audit.audit import Audit
+    from bcverify.batch.verdict import Verdict
+
+
+@click.command("audit")
+@click.argument("spec_path", metavar="SPEC", type=FILE)
+@click.argument("candidate", type=FILE)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(readable=False),
+    help="Where a certificate goes. [default: CANDIDATE's name with .cert.json, here]",
+)
+@horizon_option
+@on_exit_option
+@click.option("--target", metavar="P", help="In place of the spec's: the bound to reach.")
+@json_option
+def command(
+    spec_path: Path, candidate: Path, output: str | None, as_json: bool, **options: str | None
+) -> None:
+    """Prove or refute polynomials that came from elsewhere.
+
+    CANDIDATE is a YAML file such as:
+
+    \b
+      family: ibc
+      constants: {alpha: 0.7}
+      functions: {B_0: x^2 + 0.1, B_1: x^2}
+
+    The exit code is 0 when they prove a bound above 0 that meets the target, 1 when they do not,
+    and 2 for bad input.
+    """
+    from bcverify.analysis.audit.audit import audit
+    from bcverify.analysis.audit.candidate import read_claim
+    from bcverify.batch.paths import report_paths
+    from bcverify.batch.stored import require_replaceable, save, seal
+    from bcverify.batch.verdict import Verdict
+    from bcverify.spec.reader import read_spec
+
+    spec = read_spec(spec_path, overrides(options))
+    claim = read_claim(candidate, spec.problem)
+    report = report_paths([candidate], output, batch=False)[candidate]
+    require_replaceable(report)
+    found = audit(spec.problem, claim)
+    sealed = seal(spec, found.result)
+    verdict = Verdict.of(sealed.result, spec.name, spec.target)
+    verdict = replace(verdict, spec=spec_path, notes=sealed.result.notes)
+    if verdict.bound > 0:
+        saved = save(sealed, report)
+        notes = verdict.notes + saved.notes
+        verdict = replace(verdict, report=saved.path, kept=saved.kept, notes=notes)
+    _show(found, verdict, as_json)
+    sys.exit(verdict.exit_code)
+
+
+def _show(found: "Audit", verdict: "Verdict", as_json: bool) -> None:
+    from bcverify.cli.summary import show
+
+    word = "certified" if verdict.bound > 0 else "refuted" if found.refuted else "undecided"
+    sentences = tuple(violation.sentence for violation in found.violations)
+    if as_json:
+        violations = [violation.document() for violation in found.violations]
+        say_json({"verdict": word, **verdict.document(), "violations": violations})
+    elif verdict.bound > 0:
+        lead = ("A claimed constant fails; the bound uses the best constants that hold.",)
+        notes = (lead + sentences if sentences else ()) + verdict.notes
+        show([replace(verdict, notes=notes)], batch=False, as_json=False, wrote=True)
+    else:
+        meaning = (
+            "these functions prove no bound" if found.refuted else "neither proved nor refuted"
+        )
+        say(f"{verdict.name}: {word}: {meaning}", "bold red")
+        for sentence in sentences + verdict.notes:
+            say(sentence)

@@ -1,0 +1,36 @@
+"""`bcverify show`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from bcverify.cli.output import printable, say_error
+from bcverify.cli.problem import FILE
+
+
+@click.command("show")
+@click.argument("path", metavar="CERT", type=FILE)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "latex", "python"]),
+    default="text",
+    show_default=True,
+)
+def command(path: Path, style: str) -> None:
+    """Check a certificate, then print it as text, LaTeX or Python."""
+    from bcverify.analysis.show import latex, python, text
+    from bcverify.batch.wording import CONDITIONAL_WARNING, describe
+    from bcverify.cli.verified import verified
+    from bcverify.search.result import Status
+
+    name, result = verified(path)
+    claim = list(describe(result))
+    if result.certificate is None or result.bound == 0:
+        say_error(f"{path}: there is no certificate to show. {' '.join(claim)}")
+        sys.exit(1)
+    if result.status is Status.CONDITIONAL:
+        claim.append(CONDITIONAL_WARNING)
+    render = {"text": text.render, "latex": latex.render, "python": python.render}[style]
+    click.echo(printable(render(name, claim, result.problem, result.certificate)))
