@@ -6,7 +6,6 @@ from bcverify.model.noise import CorrelatedNormal, Noise
 from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece
-from bcverify.spec.pieces import unscaled
 
 
 def difference(a: Problem, b: Problem) -> str | None:
@@ -39,7 +38,8 @@ def _terms(p: Polynomial, names: Sequence[str]) -> Hashable:
 
 
 def _piece(piece: Piece, variables: Sequence[str]) -> Hashable:
-    where = frozenset(_terms(unscaled(g), variables) for g in piece.where)
+    unscaled = (g / max(map(abs, g.coeffs()), default=1) for g in piece.where)
+    where = frozenset(_terms(g, variables) for g in unscaled)
     return frozenset(zip(variables, piece.box, strict=True)), where
 
 

@@ -68,6 +68,8 @@ class Expansion:
 
     def polynomial(self, terms: Terms) -> Polynomial:
         n, denominator = self._variables, self._budget.common_denominator(terms.values())
+        self._budget.spend(len(terms) * n // 8)
+        self._budget.spend(len(terms) // 2, denominator.bit_length() // 4)
         whole = {tuple(m.to_bytes(n + 1, "little")[:n]): c * denominator for m, c in terms.items()}
         return from_coefficients(n, whole) / denominator
 

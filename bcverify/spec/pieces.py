@@ -66,12 +66,7 @@ def _constrained(piece: Piece, g: Polynomial, item: Node, scope: Scope) -> Piece
 
 
 def _is_multiple(g: Polynomial, other: Polynomial) -> bool:
-    return len(g) == len(other) and unscaled(g) == unscaled(other)
-
-
-def unscaled(g: Polynomial) -> Polynomial:
-    """The same for all positive multiples of g."""
-    return g if g.is_zero() else g / abs(g.leading_coefficient())
+    return g * abs(other.leading_coefficient()) == other * abs(g.leading_coefficient())
 
 
 def _interval(node: Node, scope: Scope) -> Interval:

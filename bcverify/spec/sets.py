@@ -1,6 +1,7 @@
 """The `sets` block of a spec."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice, product
 
 from flint import fmpq
@@ -83,15 +84,14 @@ def _point_outside(piece: Piece, state: Piece, budget: Budget) -> Point | None:
         return None
     inequalities = piece.where + state.where
     terms = sum(map(len, inequalities)) + len(piece.box)
-    degree = max(int(g.total_degree()) for g in inequalities)
-    bits = max(c.height_bits() for g in inequalities for c in g.coeffs())
-    for point in _probes(piece.box):
-        try:
+    with suppress(LimitError):
+        budget.spend(terms)
+        degree = max(int(g.total_degree()) for g in inequalities)
+        bits = max(c.height_bits() for g in inequalities for c in g.coeffs())
+        for point in _probes(piece.box):
             budget.spend(4 * terms, bits + degree * sum(x.height_bits() for x in point))
-        except LimitError:
-            break
-        if point in piece and point not in state:
-            return point
+            if point in piece and point not in state:
+                return point
     return None
 
 
