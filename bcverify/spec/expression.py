@@ -10,7 +10,8 @@ Faults are `InputError`s without a place, which the caller knows.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from flint import fmpq, fmpz
 
@@ -38,11 +39,9 @@ def parse_polynomial(
     budget: Budget | None = None,
 ) -> Polynomial:
     """A polynomial in the variables `names`, in that order."""
-    try:
+    with _within_limits():
         parser = _Parser(text, names, parameters or {}, budget or Budget())
         return parser.expansion.polynomial(parser.whole())
-    except LimitError as error:
-        raise _fault(str(error)) from None
 
 
 def parse_number(
@@ -50,19 +49,23 @@ def parse_number(
 ) -> fmpq:
     if match := _SHORT_FRACTION.fullmatch(text):
         return fmpq(fmpz(match[1]), fmpz(match[2] or 1))
-    try:
+    with _within_limits():
         return _Parser(text, (), parameters or {}, budget or Budget()).whole().get(0, fmpq(0))
-    except LimitError as error:
-        raise _fault(str(error)) from None
 
 
 def parse_inequalities(
     text: str, names: Sequence[str], parameters: Parameters, budget: Budget
 ) -> list[Polynomial]:
     """Polynomials that are all ≥ 0 just where the inequality, chain or equation holds."""
-    try:
+    with _within_limits():
         parser = _Parser(text, names, parameters, budget)
         return [parser.expansion.polynomial(terms) for terms in parser.inequalities()]
+
+
+@contextmanager
+def _within_limits() -> Iterator[None]:
+    try:
+        yield
     except LimitError as error:
         raise _fault(str(error)) from None
 

@@ -105,6 +105,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
     if "\t" in lines[number]:
         fix = "indent with spaces, not tabs"
+    elif lines[number].startswith("```"):
+        fix = "remove the lines with ```"
     else:
         fix = "check the brackets, the indentation and the space after ':', or quote the expression"
     return InputError(source, f"line {number + 1}", f"{cause}; {fix}")

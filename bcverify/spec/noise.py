@@ -18,7 +18,7 @@ from bcverify.model.system import System
 from bcverify.spec.limits import MAX_VARIABLES
 from bcverify.spec.scope import Scope
 from bcverify.spec.tree import Node
-from bcverify.spec.wording import quote
+from bcverify.spec.wording import printable, quote
 
 SYNONYMS = {"gaussian": "normal"}
 
@@ -53,7 +53,8 @@ def read_noise(block: Node, scope: Scope) -> tuple[Noise, ...]:
             with node.blamed():
                 noises.append(Noise(names, _distribution(node, len(names), scope)))
         except ParameterError as error:
-            raise node.entries().get(error.key, node).error(f"{error.key} {error.cause}") from None
+            cause = printable(f"{error.key} {error.cause}", longest=200)
+            raise node.entries().get(error.key, node).error(cause) from None
     return tuple(noises)
 
 

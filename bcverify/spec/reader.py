@@ -18,7 +18,7 @@ Overrides = Mapping[str, str]
 
 _NONE: Overrides = MappingProxyType({})
 _OTHER_KEYS = ("name", "parameters", "target", "search", "$schema")
-_MAY_BE_BLANK = ("parameters", "noise", "search")
+_MAY_BE_BLANK = ("name", "parameters", "noise", "search")
 _LEAST_USEFUL_DEGREE = 2
 
 

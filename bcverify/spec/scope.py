@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from bcverify.model.polynomial import Polynomial
+from bcverify.spec.errors import InputError
 from bcverify.spec.expression import parse_inequalities, parse_number, parse_polynomial
 from bcverify.spec.limits import MAX_PARAMETERS, Budget
 from bcverify.spec.tokens import name_fault
@@ -35,8 +36,11 @@ class Scope:
             self.parameters[name] = self.number(node)
 
     def number(self, node: Node) -> fmpq:
-        with node.blamed():
-            return parse_number(node.text("a number"), self.parameters, self.budget)
+        text = node.text("a number")
+        try:  # faster than `blamed`: a certificate has numbers by the thousand
+            return parse_number(text, self.parameters, self.budget)
+        except InputError as error:
+            raise node.error(error.cause) from None
 
     def numbers(self, node: Node) -> tuple[fmpq, ...]:
         return tuple(self.number(item) for item in node.items("a list of numbers"))

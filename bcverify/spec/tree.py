@@ -128,7 +128,7 @@ class Node:
     def _child(self, item: object, path: str) -> "Node":
         if isinstance(item, Located):
             return Node(item.value, self.source, path, item.line)
-        if not isinstance(item, Real) and hasattr(item, "__array__") and hasattr(item, "tolist"):
+        if hasattr(item, "tolist") and not isinstance(item, Real):  # a NumPy array
             item = item.tolist()
         return Node(item, self.source, path, self.line)
 

@@ -9,8 +9,8 @@ _LONGEST = 60
 _LISTED = 12
 
 
-def printable(text: str) -> str:
-    short = text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "..."
+def printable(text: str, longest: int = _LONGEST) -> str:
+    short = text if len(text) <= longest else text[: longest - 3] + "..."
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in short)
 
 
