@@ -33,6 +33,11 @@ def exact_point(frame: Frame, u: Array) -> Point:
     return tuple(centre + radius * to_exact(x) for centre, radius, x in axes)
 
 
+def normalised(p: Polynomial) -> Polynomial:
+    """A positive multiple of p whose coefficients fit a float."""
+    return p / max(map(abs, p.coeffs()), default=fmpq(1))
+
+
 class FloatPolynomial:
     """Evaluates by Horner's rule. Move a polynomial to a frame first: offsets cancel digits."""
 

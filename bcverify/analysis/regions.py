@@ -8,12 +8,14 @@ from math import inf
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.floats import Array, FloatPolynomial, to_float
-from bcverify.model.polynomial import Frame, Polynomial
+from bcverify.analysis.floats import Array, FloatPolynomial, normalised, to_float
+from bcverify.model.polynomial import Frame
 from bcverify.model.sets import Box, Interval, Piece
 
 _ROUNDING = 1e-12
 """Sets are closed, so a point that misses one by this share of its scale is counted in."""
+_THROUGH_CENTRE = 1e-3
+"""The scale taken for an inequality with no constant term."""
 _NEWTON_STEPS = 80
 _DECADES = 3.0
 """The spread, in powers of ten, of the points tried along an unbounded side."""
@@ -52,13 +54,15 @@ class Region:
             for sign, end in zip((1, -1), two, strict=True)
             if abs(end) < inf
         ]
-        self._exact = [_normalised(frame.to_local(g)) for g in piece.where]
+        self._exact = [normalised(frame.to_local(g)) for g in piece.where]
         self._where = [FloatPolynomial(g) for g in self._exact]
+        sizes = (abs(to_float(g[(0,) * len(ends)])) or _THROUGH_CENTRE for g in self._exact)
+        self._allowances = [_ROUNDING * size for size in sizes]
 
     def depth(self, points: Array) -> Array:
         """≥ 0 exactly in the region, and the larger the farther in."""
         margins = [points[i] - end if s > 0 else end - points[i] for i, s, end in self._faces]
-        margins += [g(points) for g in self._where]
+        margins += [g(points) + a for g, a in zip(self._where, self._allowances, strict=True)]
         return reduce(np.minimum, margins) if margins else np.full(points.shape[1], inf)
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
@@ -105,16 +109,10 @@ class Region:
             moving = points[:, out]
             for g, gradient in zip(self._where, self._gradients, strict=True):
                 slope = np.array([partial(moving) for partial in gradient]) * (low < high)
-                lack = (_ROUNDING * np.abs(slope).max(axis=0) / 4 - g(moving)).clip(min=0)
+                lack = (-g(moving)).clip(min=0)
                 moving += np.nan_to_num(slope * lack / (slope**2).sum(axis=0))
             points[:, out] = moving.clip(low, high)
         return points[:, (self.depth(points) >= 0) & np.isfinite(points).all(axis=0)]
-
-
-def _normalised(g: Polynomial) -> Polynomial:
-    """g with coefficients of at most 1, and raised by the allowance for rounding."""
-    g = g / max(map(abs, g.coeffs()), default=fmpq(1))
-    return g + abs(g[(0,) * g.context().nvars()]) / round(1 / _ROUNDING)
 
 
 def union_depth(regions: Sequence[Region], points: Array) -> Array:

@@ -78,7 +78,8 @@ def binomial_interval(successes: int, trials: int) -> tuple[float, float]:
 
 
 def _worst_start(simulator: Simulator, rng: np.random.Generator, budget: int, steps: int) -> Array:
-    """Rank starts by failures, then by how near their nearest tenth of runs came to one."""
+    """Rank starts by failures, then by whether a run may still fail after the cut, and then by
+    how near the nearest tenth of their runs came to failing."""
     certain = simulator.problem.system.is_deterministic
     pieces = simulator.starts(rng, _CERTAIN_STARTS if certain else _STARTS)
     for stage in _CERTAIN_PILOT if certain else _NOISY_PILOT:
@@ -89,7 +90,9 @@ def _worst_start(simulator: Simulator, rng: np.random.Generator, budget: int, st
         copies = 1 if certain else max(budget // starts.shape[1], 10)
         runs = simulator.run(rng, starts, copies, steps)
         nearness = np.sort(runs.nearness.clip(max=0), axis=1)[:, copies * 9 // 10]
-        worst = np.lexsort((-nearness, -simulator.failures(runs).sum(axis=1)))[: stage.kept]
+        settled = (runs.ends != End.GOING).all(axis=1) | (steps == simulator.problem.horizon)
+        worst = np.lexsort((-nearness, settled, -simulator.failures(runs).sum(axis=1)))
+        worst = worst[: stage.kept]
         for i, region in enumerate(simulator.initial):
             own = starts[:, worst[owner[worst] == i]]
             with np.errstate(all="ignore"):

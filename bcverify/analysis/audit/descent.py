@@ -6,7 +6,7 @@ from math import floor, log10
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.floats import Array, FloatPolynomial, exact_point
+from bcverify.analysis.floats import Array, FloatPolynomial, exact_point, normalised
 from bcverify.analysis.regions import Region, frame_at
 from bcverify.model.polynomial import Frame, Point, Polynomial
 from bcverify.model.sets import Piece
@@ -23,7 +23,7 @@ def low_point(
     """An allowed point of the piece, nearly as low as any found, and below `aim` if one was."""
     frame = frame_at(piece.box)
     with np.errstate(all="ignore"):
-        trail = _descend(FloatPolynomial(_scaled(frame.to_local(p))), Region(piece, frame))
+        trail = _descend(FloatPolynomial(normalised(frame.to_local(p))), Region(piece, frame))
     points = [exact_point(frame, u) for u in trail]
     if not points:
         return None
@@ -36,10 +36,6 @@ def low_point(
             if lowest >= 0 or values[point] <= level + _NEARLY * (lowest - level):
                 return point
     return min(values, key=values.__getitem__, default=None)
-
-
-def _scaled(p: Polynomial) -> Polynomial:
-    return p / max(map(abs, p.coeffs()), default=fmpq(1))
 
 
 def _descend(p: FloatPolynomial, region: Region) -> list[Array]:

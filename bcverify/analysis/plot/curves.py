@@ -5,8 +5,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bcverify.analysis.plot.legend import add_legend
-from bcverify.analysis.plot.scene import FAILED, INITIAL, RUN, STATE, UNSAFE, Scene, symbol
+from bcverify.analysis.plot.marks import add_legend, draw_run
+from bcverify.analysis.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
 from bcverify.model.sets import Piece
 
 _LINEAR_FROM = 0.02
@@ -25,9 +25,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     if scene.failed.size:
         times = np.arange(len(scene.paths))
         for path, failed in zip(scene.paths[:, 0].T, scene.failed, strict=True):
-            panels[-1].plot(
-                path, times, ".-", color=FAILED if failed else RUN, lw=0.6, ms=2.5, alpha=0.6
-            )
+            draw_run(panels[-1], path, times, failed)
         panels[-1].set_ylabel("step")
         panels[-1].locator_params("y", integer=True)
         panels[-1].invert_yaxis()
@@ -74,8 +72,7 @@ def _draw_functions(panel: Axes, scene: Scene) -> None:
         panel.axhline(level, color="black", lw=0.9, ls="-" if level == 1 else "--")
         panel.text(1.008, level, text, transform=panel.get_yaxis_transform(), va="center")
     if scene.floor < _LINEAR_FROM:
-        panel.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(scene.floor)))
-        panel.set_ylim(-scene.floor / 10, 100)
+        panel.set(yscale="log", ylim=(scene.floor / 50, 100))
     else:
         panel.set_ylim(-0.1, 2)
     panel.set_ylabel("value")

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from bcverify.analysis.floats import Array
-from bcverify.analysis.plot.legend import add_legend
-from bcverify.analysis.plot.scene import FAILED, INITIAL, RUN, STATE, UNSAFE, Scene, symbol
+from bcverify.analysis.plot.marks import add_legend, draw_run
+from bcverify.analysis.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
 from bcverify.model.sets import Piece
 
 _ONE, _LEVEL = "#08306b", "#e08214"
@@ -34,7 +34,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     for panel in panels:
         _draw_sets(panel, scene)
         for path, failed in zip(scene.paths.transpose(2, 1, 0), scene.failed, strict=True):
-            panel.plot(*path, ".-", color=FAILED if failed else RUN, lw=0.5, ms=1.5, alpha=0.55)
+            draw_run(panel, path[0], path[1], failed)
         panel.set(
             xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), xlabel=scene.labels[0], ylabel=scene.labels[1]
         )

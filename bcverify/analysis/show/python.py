@@ -20,7 +20,7 @@ from math import prod
 
 
 def _evaluate(terms, state):
-    state = [Fraction(x) for x in state]
+    state = [Fraction(x.item() if hasattr(x, "item") else x) for x in state]
     return float(sum(c * prod(map(pow, state, powers)) for powers, c in terms.items()))
 
 '''
