@@ -1,6 +1,8 @@
 """Damaged certificates, shared by the property tests and `scripts/fuzz`."""
 
 import json
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 from bcverify.proof.certificate import Rejected
@@ -15,6 +17,14 @@ STORED = sorted(FOLDER.glob("*.cert.json"))
 
 def stored(name):
     return json.loads((FOLDER / f"{name}.cert.json").read_text())
+
+
+def with_value(document, path, value):
+    """The document with the value at a dotted path replaced, or passed through a function."""
+    *keys, last = (int(key) if key.isdigit() else key for key in path.split("."))
+    parent = reduce(getitem, keys, document)
+    parent[last] = value(parent[last]) if callable(value) else value
+    return document
 
 
 def verify(document, problem=None):
