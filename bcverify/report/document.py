@@ -5,7 +5,7 @@ from decimal import Decimal, InvalidOperation
 from typing import NoReturn
 
 from bcverify.spec.errors import InputError
-from bcverify.spec.text import require_size, tidy
+from bcverify.spec.text import NOT_UTF_8, UNDECODABLE, require_size, tidy
 from bcverify.spec.wording import quote
 
 FORMAT = "bcverify/1"
@@ -72,7 +72,11 @@ def parse_json(text: str, source: str) -> object:
     if not text:
         refuse("the file is empty; run 'bcverify synth' to write a certificate")
     if not text.lstrip().startswith("{"):
-        refuse(NOT_A_CERTIFICATE, "line 1")
+        wrapped = '"format"' in text
+        refuse("remove the text before the first '{'" if wrapped else NOT_A_CERTIFICATE, "line 1")
+    if UNDECODABLE in text:
+        line = text.count("\n", 0, text.index(UNDECODABLE)) + 1
+        refuse(NOT_UTF_8, f"line {line}")
     for signs, limit, what in _COUNTED:
         if sum(map(text.count, signs)) > limit:
             refuse(f"the file has more {what} than the limit of {limit:,}")

@@ -83,7 +83,9 @@ def _require_format(root: Node, entries: dict[str, Node]) -> None:
 
 
 def _name(node: Node | None, source: str) -> str:
-    return node.value if node and isinstance(node.value, str) else Path(source).stem
+    if node and isinstance(node.value, str) and node.value:
+        return node.value
+    return Path(source).stem.removesuffix(".cert")
 
 
 def _order(node: Node, stated: dict[str, Node]) -> list[str]:

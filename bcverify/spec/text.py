@@ -8,8 +8,9 @@ from bcverify.spec.errors import InputError
 
 UNDECODABLE = "\ufffd"
 """Stands for bytes that are not in the file's encoding. They do no harm in a comment."""
+NOT_UTF_8 = "this is not UTF-8 text; save the file as UTF-8"
 
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 
 

@@ -15,7 +15,7 @@ from bcverify.model.limits import LimitError
 from bcverify.spec.errors import InputError
 from bcverify.spec.limits import MAX_LIST, MAX_NODES, MAX_SPEC_BYTES, require_short
 from bcverify.spec.markup import Located, parse_markup
-from bcverify.spec.text import UNDECODABLE, read_text, require_size, tidy
+from bcverify.spec.text import NOT_UTF_8, UNDECODABLE, read_text, require_size, tidy
 from bcverify.spec.wording import printable, quote, suggest
 
 _WORDS = re.compile(r"[^\s()*+,^-]{1,500}")
@@ -58,8 +58,12 @@ class Node:
             return self.error(f"the value is missing; give {what}")
         if self.is_mapping or self.is_list:
             found = "a mapping" if self.is_mapping else "a list"
+        elif isinstance(value, str):
+            found = f"the text {quote(value)}"
+        elif isinstance(value, bool | float | Decimal):
+            found = printable(str(value).lower())
         else:
-            found = quote(value) if isinstance(value, str) else f"a {type(value).__name__} value"
+            found = f"a value of type {type(value).__name__}"
         return self.error(f"expected {what}, not {found}")
 
     def text(self, what: str = "a value") -> str:
@@ -134,7 +138,7 @@ class Node:
 
     def _clean(self, text: str) -> str:
         if UNDECODABLE in text:
-            raise self.error("this is not UTF-8 text; save the file as UTF-8")
+            raise self.error(NOT_UTF_8)
         return _composed(text).strip()
 
 

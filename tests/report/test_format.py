@@ -73,6 +73,8 @@ MALFORMED = {
     "key twice": (TEXT.replace('"status"', '"bound": 1, "status"'), "'bound' is given twice"),
     "nan": (TEXT.replace('"target": null', '"target": NaN'), "NaN is not a JSON number"),
     "infinity": (TEXT.replace('"target": null', '"target": -Infinity'), "not a JSON number"),
+    "fenced": (f"```json\n{TEXT}```", "remove the text before"),
+    "code page": (TEXT.replace('"name": "', '"name": "\ufffd'), "line 3: this is not UTF-8"),
     "two reports": (TEXT + TEXT, "not valid JSON"),
     "no status": (TEXT.replace('"status"', '"state"'), "'status' is missing"),
     "typo": (TEXT.replace('"horizon"', '"horizn"'), "problem.horizn: unknown key"),

@@ -6,12 +6,12 @@ from functools import cache
 
 import pytest
 import yaml
-from bcverify.search.attempt import run_attempt
-from bcverify.search.plan import Search
 
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
+from bcverify.search.attempt import run_attempt
+from bcverify.search.plan import Search
 from bcverify.search.result import Outcome
 from bcverify.spec.reader import parse_spec
 from tests.spec.base import BASE, DYNAMICS, HORIZON, INITIAL, NORMAL, STATE, UNSAFE, edited
