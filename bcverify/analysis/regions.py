@@ -98,6 +98,7 @@ class Region:
             [FloatPolynomial(g.derivative(i)) for i in range(len(self.low))] for g in self._exact
         ]
 
+    @np.errstate(all="ignore")
     def _moved_in(self, points: Array) -> Array:
         """Newton's method takes outside points to the boundary, which finds small sets too."""
         low, high = self.low[:, None], self.high[:, None]

@@ -95,6 +95,5 @@ def _worst_start(simulator: Simulator, rng: np.random.Generator, budget: int, st
         worst = worst[: stage.kept]
         for i, region in enumerate(simulator.initial):
             own = starts[:, worst[owner[worst] == i]]
-            with np.errstate(all="ignore"):
-                pieces[i] = np.hstack([own, region.near(rng, own, stage.spread, stage.neighbours)])
+            pieces[i] = np.hstack([own, region.near(rng, own, stage.spread, stage.neighbours)])
     return np.hstack(pieces)[:, 0]

@@ -60,11 +60,10 @@ class Simulator:
     def starts(self, rng: np.random.Generator, count: int) -> list[Array]:
         """For each piece of the initial set, its part of about `count` starts."""
         share = max(count // len(self.initial), 4)
-        with np.errstate(all="ignore"):
-            found = [region.sample(rng, share) for region in self.initial]
-            for i, region in enumerate(self.initial):
-                if not found[i].size:
-                    found[i] = region.sample(rng, 2_000)[:, :share]
+        found = [region.sample(rng, share) for region in self.initial]
+        for i, region in enumerate(self.initial):
+            if not found[i].size:
+                found[i] = region.sample(rng, 2_000)[:, :share]
         if not any(points.size for points in found):
             raise InputError("", "initial set", "found no point in it to start from; is it empty?")
         return found

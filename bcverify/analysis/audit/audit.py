@@ -73,13 +73,15 @@ def audit(problem: Problem, claim: Claim) -> Audit:
         return Audit(Result(problem, notes=(note, *claim.notes)), costly, refuted=True)
 
     attempt = prove_functions(problem, claim.family, claim.shape, claim.functions)
-    if attempt.bound > 0:
-        result = Result(problem, attempt.certificate, attempt.proof, None, (attempt,), claim.notes)
+    if attempt.certificate and attempt.bound > 0:
+        changed = f"The certificate is not of the functions exactly as given: {attempt.reason}."
+        notes = (changed,) * (attempt.certificate.functions != claim.functions) + claim.notes
+        result = Result(problem, attempt.certificate, attempt.proof, None, (attempt,), notes)
     else:
         note = (
             f"No point was found that refutes the functions, and no proof ({attempt.reason}). "
-            "They may hold with no room to spare, or fail on a very small set. Try them scaled up "
-            "a little or with a horizon, or let `bcverify synth` find others."
+            "They may hold with no room to spare, or fail on a very small set. Try them with a "
+            "horizon, or let `bcverify synth` find others."
         )
         result = Result(problem, attempts=(attempt,), notes=(note, *claim.notes))
     return Audit(result, overclaimed, refuted=False)

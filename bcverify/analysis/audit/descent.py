@@ -20,21 +20,24 @@ _NEARLY = fmpq(99, 100)
 def low_point(
     p: Polynomial, piece: Piece, allowed: Callable[[Point], bool], aim: fmpq
 ) -> Point | None:
-    """An allowed point of the piece, nearly as low as any found, and below `aim` if one was."""
+    """An allowed point of the piece, nearly as low as any found, and below `aim` if one was.
+
+    None when p was not found to be negative.
+    """
     frame = frame_at(piece.box)
     with np.errstate(all="ignore"):
         trail = _descend(FloatPolynomial(normalised(frame.to_local(p))), Region(piece, frame))
-    points = [exact_point(frame, u) for u in trail]
-    if not points:
+    lowest = p(*_clipped(exact_point(frame, trail[0]), piece)) if trail else 0
+    if lowest >= 0:
         return None
-    lowest = p(*_clipped(points[0], piece))
     level = aim if lowest < aim else fmpq(0)
     values: dict[Point, fmpq] = {}
-    for point in _roundings(points, frame, piece):
-        if point not in values and point in piece and allowed(point):
-            values[point] = p(*point)
-            if lowest >= 0 or values[point] <= level + _NEARLY * (lowest - level):
-                return point
+    for tried in (trail[:1], trail):
+        for point in _roundings([exact_point(frame, u) for u in tried], frame, piece):
+            if point not in values and point in piece and allowed(point):
+                values[point] = p(*point)
+                if values[point] <= level + _NEARLY * (lowest - level):
+                    return point
     return min(values, key=values.__getitem__, default=None)
 
 
@@ -58,7 +61,8 @@ def _descend(p: FloatPolynomial, region: Region) -> list[Array]:
 
 def _spread_out(ranked: Array, spread: float) -> Array:
     """The best point of each of the best few cells, so that one basin does not take them all."""
-    _, first = np.unique(np.round(ranked / (4 * spread)), axis=1, return_index=True)
+    cells = np.pi ** np.arange(len(ranked)) @ np.round(ranked / (4 * spread))  # a number for each
+    _, first = np.unique(cells, return_index=True)
     return ranked[:, np.sort(first)[:_LEADERS]]
 
 

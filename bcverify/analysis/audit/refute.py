@@ -20,7 +20,7 @@ from bcverify.proof.certificate import Cover
 from bcverify.proof.obligations import Obligation, Values, obligations
 
 _ZERO = fmpq(0)
-_WINDOWS = (2, 30, 10_000)
+_WINDOWS = (2, 30, 1_000, 100_000)
 """On an unbounded region, look near the sets first: within these multiples of their size."""
 
 

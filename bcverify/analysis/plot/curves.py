@@ -23,7 +23,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     if scene.functions:
         _draw_functions(panels[0], scene)
     if scene.failed.size:
-        times = np.arange(len(scene.paths))
+        times = np.arange(len(scene.paths), dtype=float)
         for path, failed in zip(scene.paths[:, 0].T, scene.failed, strict=True):
             draw_run(panels[-1], path, times, failed)
         panels[-1].set_ylabel("step")

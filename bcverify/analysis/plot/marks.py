@@ -38,5 +38,5 @@ def add_legend(figure: Figure, scene: Scene, own: Sequence[Artist]) -> None:
         ),
     ]
     handles = [*own, *(handle for shown, handle in entries if shown)]
-    columns = min(len(handles), 6 if figure.get_figwidth() > 8.5 else 5)
+    columns = min(len(handles), 6 if figure.get_figwidth() >= 8 else 5)
     figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False)

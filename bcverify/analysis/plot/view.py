@@ -107,15 +107,19 @@ def _landmarks(problem: Problem) -> list[Point]:
     starts = np.hstack([Region(piece, frame).sample(rng, 200) for piece in problem.initial])
     if not starts.size:
         return []
-    found = [starts[:, :1], *_nearest(starts, starts[:, :1], 100)]
+    found = [starts[:, :1], _nearest(starts, starts[:, :1], 0.5, 3)]
     edges = [Piece(problem.state.box, (-g,)) for g in problem.state.where]
     for piece in (*problem.unsafe, *edges):
-        found += _nearest(Region(piece, frame).sample(rng, 200), starts[:, :1], 30)
+        found.append(_nearest(Region(piece, frame).sample(rng, 200), starts[:, :1], 0, 2))
     return [exact_point(frame, u) for u in np.hstack(found).T]
 
 
-def _nearest(points: Array, to: Array, count: int) -> list[Array]:
-    return [points[:, np.argsort(((points - to) ** 2).sum(axis=0))[:count]]]
+def _nearest(points: Array, to: Array, quantile: float, factor: float) -> Array:
+    """The points within `factor` times this quantile of their distances: a set may not end."""
+    distances = np.linalg.norm(points - to, axis=0)
+    return (
+        points[:, distances <= factor * np.quantile(distances, quantile)] if points.size else points
+    )
 
 
 def _window(problem: Problem, i: int, landmarks: list[fmpq]) -> tuple[fmpq, fmpq]:

@@ -1,0 +1,69 @@
+"""Small specs, and the command line run in this process."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+from bcverify.search.attempt import run_attempt
+from bcverify.search.plan import Search
+from click.testing import CliRunner
+
+from bcverify.cli.main import main
+from bcverify.report.writer import render_report
+from bcverify.spec.reader import parse_spec, spec_from_data
+
+ROOT = Path(__file__).parents[2]
+NORMAL = {"distribution": "normal", "mean": 0, "std": 1}
+
+
+def document(dynamics="x/2 + w/10", noise=NORMAL, horizon=10, on_exit="stop", **sets):
+    """A spec in x and w. `dynamics` may also be a mapping."""
+    line = {"state": {"x": [-2, 2]}, "initial": {"x": [-0.1, 0.1]}, "unsafe": {"x": [1, 2]}}
+    return {
+        "dynamics": dynamics if isinstance(dynamics, dict) else {"x": dynamics},
+        **({"noise": {"w": noise}} if noise else {}),
+        "sets": {key: value for key, value in (line | sets).items() if value},
+        **({} if horizon is None else {"horizon": horizon}),
+        "on_exit": on_exit,
+    }
+
+
+def problem(*arguments, **options):
+    return spec_from_data(document(*arguments, **options), "test").problem
+
+
+def write(folder, name, content):
+    path = folder / name
+    path.write_text(content if isinstance(content, str) else json.dumps(content), "utf-8")
+    return path
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def searched(spec):
+    search = Search(spec)
+    while upcoming := search.upcoming():
+        search.record(run_attempt(spec.problem, upcoming[0]))
+    return search.result()
+
+
+@cache
+def _report(text):
+    spec = parse_spec(text, "test")
+    return render_report(searched(spec), spec.name, None)
+
+
+def certificate(folder, spec, name="test", **search):
+    """The path of a report for the spec, from a small fixed search."""
+    settings = {"family": "chain", "degree": 4, "ell": 2, "k": 1} | search
+    text = json.dumps(spec | {"name": name, "search": settings}, ensure_ascii=False)
+    return write(folder, "test.cert.json", _report(text))
+
+
+def tampered(path):
+    """The same report about other dynamics."""
+    report = json.loads(path.read_text("utf-8"))
+    report["problem"]["dynamics"]["x"] = "x + w"
+    return write(path.parent, "tampered.cert.json", report)
