@@ -18,7 +18,6 @@ from bcverify.report.verify import verify_report
 from bcverify.search.executor import InProcess
 from bcverify.search.interrupt import Interrupt
 from bcverify.search.placement import open_executor
-from bcverify.search.result import SOLVERS
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec, spec_from_data
 from bcverify.spec.text import read_text
@@ -57,8 +56,6 @@ def synthesize(
     from bcverify.search.driver import drive
     from bcverify.search.run import Run
 
-    if solver not in SOLVERS:
-        raise InputError("solver", "", f"must be one of {', '.join(SOLVERS)}, not {solver!r}")
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError("jobs", "", f"must be a whole number of at least 1, not {jobs!r}")
     if time_limit is not None and not time_limit > 0:

@@ -6,13 +6,12 @@ from pathlib import Path
 import click
 
 from bcverify.cli.output import json_option
-
-_PATH = click.Path(path_type=Path, readable=False)
+from bcverify.cli.problem import FILE
 
 
 @click.command("check")
-@click.argument("certificates", metavar="CERT...", nargs=-1, required=True, type=_PATH)
-@click.option("--spec", type=_PATH, help="Also demand that it is about this spec's problem.")
+@click.argument("certificates", metavar="CERT...", nargs=-1, required=True, type=FILE)
+@click.option("--spec", type=FILE, help="Also demand that it is about this spec's problem.")
 @click.option("--target", metavar="P", help="Also demand a bound of at least P.")
 @json_option
 def command(

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from bcverify.cli.output import json_option, say
+from bcverify.cli.problem import FILE, overrides
 from bcverify.search.result import SOLVERS
 
 _OVERRIDES = {
@@ -39,13 +40,7 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
 
 
 @click.command("synth")
-@click.argument(
-    "specs",
-    metavar="SPEC...",
-    nargs=-1,
-    required=True,
-    type=click.Path(path_type=Path, readable=False),
-)
+@click.argument("specs", metavar="SPEC...", nargs=-1, required=True, type=FILE)
 @click.option(
     "-o",
     "--output",
@@ -70,9 +65,7 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run the attempts on this Dask cluster.")
 @click.option("--resume", is_flag=True, help="Skip a spec whose stored certificate still checks.")
-@click.option(
-    "--junit", type=click.Path(path_type=Path, readable=False), help="Write JUnit XML to this file."
-)
+@click.option("--junit", type=FILE, help="Write JUnit XML to this file.")
 @json_option
 def command(
     specs: tuple[Path, ...],
@@ -86,7 +79,7 @@ def command(
     as_json: bool,
     **options: str | None,
 ) -> None:
-    """Search for a certificate, prove its bound, and write the report.
+    """Find a certificate, prove its bound, and write the report.
 
     A folder stands for every spec in it, at any depth. The options from --family to --target
     override the spec. The exit code is 0 when each spec has a bound above 0 that meets its target,
@@ -94,7 +87,6 @@ def command(
     """
     from bcverify.search.interrupt import interrupted_by_signals
 
-    overrides = {key: text for key, text in options.items() if text is not None}
     with interrupted_by_signals() as interrupt:
         from bcverify.search.executor import SINGLE_THREADED_BLAS
         from bcverify.search.placement import open_executor
@@ -112,7 +104,9 @@ def command(
             reports = report_paths(list(found), output, batch)
             if junit:
                 require_junit_path(junit, taken=reports.values())
-            work = Synthesis(found, reports, overrides, solver, time_limit, resume, interrupt)
+            work = Synthesis(
+                found, reports, overrides(options), solver, time_limit, resume, interrupt
+            )
             with progress(work.verdicts, len(found)) as watch:
                 verdicts = work.run(executor, watch)
         try:

@@ -1,5 +1,6 @@
 """Attempts on a Dask cluster. This module needs the extra `cluster`."""
 
+import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
@@ -9,16 +10,13 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-import distributed
-
 from bcverify.model.problem import Problem
+from bcverify.search.connect import connect
 from bcverify.search.executor import ExecutorLost, Task, WorkerFailed
 from bcverify.search.recheck import rechecked
 from bcverify.search.remote import run_remotely
 from bcverify.search.result import Attempt, Candidate
-from bcverify.spec.errors import InputError
 
-_CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 1.0
 
 
@@ -55,13 +53,7 @@ class Cluster:
         self.lost = ExecutorLost(f"the Dask scheduler at {address} was lost")
         self._jobs, self._notify = jobs, notify
         self._threads, self._counted = -1, -inf
-        connect: Any = distributed.Client
-        try:
-            self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            cause = f"no Dask scheduler answers at {address} ({error})"
-            fix = "Start one with `dask scheduler`, and give the address that it prints"
-            raise InputError("--scheduler", "", f"{cause}. {fix}") from None
+        self._client = connect(address)
 
     def slots(self) -> int:
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:
@@ -80,8 +72,12 @@ class Cluster:
         return _Task(self, future, problem, candidate)
 
     def close(self) -> None:
+        # A client that has lost its scheduler logs tracebacks as it closes; the loss is reported.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
         with suppress(OSError):
             self._client.close()
+        logger.disabled = was_disabled
 
     @contextmanager
     def connection(self) -> Iterator[None]:

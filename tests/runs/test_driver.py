@@ -1,0 +1,86 @@
+"""The driver, on an executor whose attempts end in a seeded random order."""
+
+import random
+from dataclasses import dataclass
+from functools import cache
+
+import pytest
+from bcverify.search.attempt import run_attempt
+
+from bcverify.search.driver import drive
+from bcverify.search.interrupt import Interrupt
+from bcverify.search.run import Run
+from bcverify.spec.reader import read_spec
+from tests.runs.support import small
+
+
+@dataclass(eq=False)
+class Task:
+    owner: "Shuffler"
+    attempt: object
+    finished: bool = False
+
+    def done(self):
+        return self.finished
+
+    def collect(self):
+        self.stop()
+        return self.attempt
+
+    def stop(self):
+        self.owner.tasks.remove(self)
+
+
+class Shuffler(Interrupt):
+    """Both executor and clock: one of its tasks ends each time that the driver waits."""
+
+    def __init__(self, slots, solve, seed=0):
+        super().__init__()
+        self.slots, self.solve, self.random = lambda: slots, solve, random.Random(seed)
+        self.tasks, self.most = [], 0
+
+    def start(self, problem, candidate, wake):
+        self.tasks.append(Task(self, self.solve(candidate)))
+        self.most = max(self.most, len(self.tasks))
+        return self.tasks[-1]
+
+    def wait(self, seconds):
+        self.random.choice(self.tasks).finished = True
+
+
+@pytest.fixture
+def case():
+    overrides = {"family": "chain", "degree": "2,4,6", "ell": "1..3", "target": "0.999"}
+    spec = read_spec(small("small.yaml"), overrides)
+    return spec, cache(lambda candidate: run_attempt(spec.problem, candidate))
+
+
+def test_the_result_does_not_depend_on_the_order_in_which_attempts_end(case):
+    spec, solve = case
+    results = []
+    for seed in range(20):
+        executor = Shuffler(1 + seed % 4, solve, seed)
+        (run,) = drive([Run(spec)], executor, executor)
+        results.append(run.result())
+        assert executor.most == executor.slots()
+        assert not executor.tasks
+    assert len(results[0].attempts) > 1
+    assert all(result == results[0] for result in results)
+
+
+def test_only_as_many_specs_are_open_as_there_are_slots(case):
+    spec, solve = case
+    refuted = read_spec(small("refuted.yaml", start="1"))
+    executor, opened = Shuffler(3, solve), []
+
+    def runs():
+        for i in range(40):
+            opened.append(Run(spec if i % 8 == 0 else refuted))
+            assert len(opened) <= 3
+            yield opened[-1]
+
+    ended = 0
+    for run in drive(runs(), executor, executor):
+        opened.remove(run)
+        ended += 1
+    assert (ended, executor.most) == (40, 3)

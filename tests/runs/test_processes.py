@@ -1,0 +1,112 @@
+"""Real processes: killed workers, time limits and signals."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+from bcverify.search.executor import WorkerFailed
+from bcverify.search.process import Worker
+from tests.runs.support import (
+    COMMAND,
+    SLOW,
+    busy_solver,
+    descendants,
+    eventually,
+    is_gone,
+    outcomes,
+    run,
+    small,
+    started,
+    stored_bound,
+    write,
+)
+
+
+@pytest.fixture
+def slow():
+    return write(Path("slow.yaml"), SLOW)
+
+
+def test_a_killed_worker_costs_one_attempt(slow):
+    with started("synth", slow, small("next.yaml"), "--json") as process:
+        busy_solver(process.pid).kill()
+        output, errors = process.communicate()
+    assert (process.returncode, errors) == (0, "")
+    assert [row["status"] for row in json.loads(output)] == ["proved", "proved"]
+    assert outcomes("slow.cert.json") == ["proved", "error"]
+    assert "killed by signal 9" in Path("slow.cert.json").read_text()
+
+
+def test_a_time_limit_stops_the_solver_and_the_batch_goes_on(slow):
+    result = run("synth", slow, small("next.yaml"), "--degree", "10", "--time-limit", "3", "--json")
+    first, second = json.loads(result.stdout)
+    assert (first["status"], first["cut_short"], result.exit_code) == ("unknown", True, 1)
+    assert "time limit of 3 s" in first["notes"][0]
+    assert outcomes("slow.cert.json") == ["stopped"]
+    assert outcomes("next.cert.json")
+    assert second["report"] == "next.cert.json"
+    assert not [p for p in psutil.Process().children() if "spawn_main" in " ".join(p.cmdline())]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_writes_the_best_proof_and_leaves_no_worker(slow, number):
+    with started("synth", slow, small("next.yaml"), "--json") as process:
+        busy_solver(process.pid)
+        children = descendants(process.pid)
+        # A terminal sends Ctrl-C to the whole group.
+        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+        output, errors = process.communicate()
+        eventually(lambda: all(map(is_gone, children)))
+    assert (process.returncode, errors) == (1, "")
+    assert [row["status"] for row in json.loads(output)] == ["proved", "not-run"]
+    assert outcomes("slow.cert.json") == ["proved", "stopped"]
+    assert stored_bound("slow.cert.json") > 0.5
+    assert run("check", "slow.cert.json", "--spec", slow).exit_code == 0
+
+
+def test_no_worker_outlives_a_killed_parent(slow):
+    with started("synth", slow, "--jobs", "2") as process:
+        busy_solver(process.pid)
+        children = descendants(process.pid)
+        process.kill()
+        assert eventually(lambda: all(map(is_gone, children)))
+
+
+@pytest.mark.parametrize("option", ["-o", "--junit"])
+def test_an_unwritable_path_is_found_before_the_solve(slow, option):
+    result = run("synth", slow, option, "slow.yaml/out")
+    assert result.exit_code == 2
+    assert "slow.yaml/out" in result.stderr
+
+
+def test_a_worker_reports_how_its_call_ended():
+    worker = Worker()
+    assert worker.result(worker.submit(os.getenv, "OPENBLAS_NUM_THREADS")) == "1"
+    with pytest.raises(WorkerFailed, match="ZeroDivisionError"):
+        worker.result(worker.submit(divmod, 1, 0))
+    with pytest.raises(WorkerFailed, match="killed"):
+        worker.result(worker.submit(divmod, 1, 1))
+    worker.wait_until_released()
+
+
+def test_progress_is_shown_on_a_terminal():
+    ours, theirs = pty.openpty()
+    line = [*COMMAND, "synth", small("small.yaml", name='"[/red]"')]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
+    shown = b""
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
+            while chunk := terminal.read(4096):
+                shown += chunk
+        output = process.stdout.read()
+    assert b"[/red]: trying bc, degree 2" in shown
+    assert output.startswith(b"[/red]: proved")
+    assert b"\x1b" not in output
