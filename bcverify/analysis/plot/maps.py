@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from bcverify.analysis.floats import Array
 from bcverify.analysis.plot.marks import add_legend, draw_run
 from bcverify.analysis.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
+from bcverify.families.scheme import GAMMA
 from bcverify.model.sets import Piece
 
 _ONE, _LEVEL = "#08306b", "#e08214"
@@ -28,8 +29,8 @@ def draw(figure: Figure, scene: Scene) -> None:
         spare.remove()
     panels, (x, y) = grid[:count].tolist(), scene.view.ticks
     shading = None
-    for panel, (name, values) in zip(panels, scene.functions.items(), strict=False):
-        shading = _draw_function(panel, scene, values)
+    for panel, name in zip(panels, scene.functions, strict=False):
+        shading = _draw_function(panel, scene, name)
         panel.set_title(symbol(name))
     for panel in panels:
         _draw_sets(panel, scene)
@@ -44,18 +45,19 @@ def draw(figure: Figure, scene: Scene) -> None:
         bar = figure.colorbar(shading, ax=panels, format="$10^{%d}$", aspect=25 * rows, pad=0.02)
         bar.set_label("$B$, where it is below 1")
         lines = [Line2D([], [], color=_ONE, label="$B = 1$")]
-        for name in scene.levels:
-            lines.append(Line2D([], [], color=_LEVEL, ls="--", label=f"$B = ${symbol(name)}"))
+        if scene.levels:
+            level = symbol(GAMMA if GAMMA in scene.levels else "lambda")
+            lines.append(Line2D([], [], color=_LEVEL, ls="--", label=f"$B = ${level}"))
     add_legend(figure, scene, lines)
 
 
-def _draw_function(panel: Axes, scene: Scene, values: Array) -> QuadContourSet:
+def _draw_function(panel: Axes, scene: Scene, name: str) -> QuadContourSet:
     least = floor(log10(scene.floor))
-    decades = np.log10(values.clip(min=10.0 ** (least - 1)))
+    decades = np.log10(scene.functions[name].clip(min=10.0 ** (least - 1)))
     blues = ListedColormap(colormaps["Blues"](np.linspace(0.6, 0.08, 64)))
     shading = panel.contourf(*scene.view.ticks, decades, range(least, 1), cmap=blues, extend="min")
     _outline(panel, scene, decades, 0, _ONE, "-")
-    for level in scene.levels.values():
+    if level := scene.levels.get(GAMMA) or scene.levels.get(name.replace("B", "lambda")):
         _outline(panel, scene, decades, log10(level), _LEVEL, "--")
     return shading
 

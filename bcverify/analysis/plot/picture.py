@@ -49,7 +49,8 @@ def render(name: str, result: Result, choices: Choices, file_format: str) -> byt
 def _title(name: str, result: Result, view: View) -> list[str]:
     problem = result.problem
     span = "all time" if problem.horizon is None else counted(problem.horizon, "step")
-    claim = f"safe for {span} with probability ≥ {format_bound(result.bound)}"
+    chance = "1" if result.bound == 1 else f"≥ {format_bound(result.bound)}"
+    claim = f"safe for {span} with probability {chance}"
     lines = [
         f"{shorten(name, 40, placeholder='…')}: {claim if result.bound else 'no bound is proved'}"
     ]
