@@ -10,8 +10,6 @@ import click
 if TYPE_CHECKING:
     from rich.console import Console
 
-_UNWRAPPED = 100_000
-
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
 
@@ -23,8 +21,7 @@ def printable(text: str) -> str:
 def console(*, err: bool = False) -> "Console":
     from rich.console import Console
 
-    width = None if (sys.stderr if err else sys.stdout).isatty() else _UNWRAPPED
-    return Console(stderr=err, width=width, markup=False, emoji=False, highlight=False)
+    return Console(stderr=err, markup=False, emoji=False, highlight=False)
 
 
 def say(text: str = "", style: str = "", *, err: bool = False) -> None:
@@ -45,11 +42,7 @@ def say_json(document: object) -> None:
 
 def say_table(headings: Sequence[str], rows: Iterable[tuple[Sequence[str], str]]) -> None:
     """Print rows, each given as its cells and its style."""
-    from rich.table import Table
-
-    table = Table(box=None, pad_edge=False)
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
-    for cells, style in rows:
-        table.add_row(*map(printable, cells), style=style)
-    console().print(table)
+    table = [(headings, "bold"), *(([*map(printable, cells)], style) for cells, style in rows)]
+    widths = [max(len(cells[i]) for cells, _ in table) for i in range(len(headings))]
+    for cells, style in table:
+        say("  ".join(map(str.ljust, cells, widths)).rstrip(), style)

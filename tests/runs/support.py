@@ -97,6 +97,12 @@ def descendants(pid):
     return []
 
 
+def is_worker(process, unless_child_of=None):
+    with suppress(psutil.NoSuchProcess):
+        return "spawn_main" in " ".join(process.cmdline()) and process.ppid() != unless_child_of
+    return False
+
+
 def eventually(condition):
     """The first true value of `condition()`. The deadline only keeps a failure from hanging."""
     deadline = time.monotonic() + 120
@@ -115,7 +121,9 @@ def cpu_seconds(process):
 def busy_solver(pid):
     """The descendant that has worked long enough to be in the slow candidate of `SLOW`."""
     return eventually(
-        lambda: next((p for p in descendants(pid) if not p.children() and cpu_seconds(p) > 2), None)
+        lambda: next(
+            (p for p in descendants(pid) if not descendants(p.pid) and cpu_seconds(p) > 2), None
+        )
     )
 
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from bcverify.search.attempt import run_attempt
-from bcverify.search.plan import Search
 from flint import fmpq
 
 from bcverify.proof.checker import Proof
+from bcverify.search.attempt import run_attempt
+from bcverify.search.plan import Search
 from bcverify.search.recheck import rechecked
 from bcverify.search.result import Outcome
 from bcverify.spec.reader import read_spec
@@ -24,6 +24,7 @@ from tests.runs.support import (
     descendants,
     eventually,
     is_gone,
+    is_worker,
     outcomes,
     read,
     run,
@@ -56,8 +57,7 @@ def cluster():
 
 def solvers(worker):
     """Below a `dask worker` command is its worker process, and below that is ours."""
-    below = [p for p in descendants(worker.pid) if p.ppid() != worker.pid]
-    return [p for p in below if "spawn_main" in " ".join(p.cmdline())]
+    return [p for p in descendants(worker.pid) if is_worker(p, unless_child_of=worker.pid)]
 
 
 def test_a_batch_survives_the_death_of_one_of_two_workers(cluster):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import pytest
-from bcverify.search.attempt import run_attempt
 
+from bcverify.search.attempt import run_attempt
 from bcverify.search.driver import drive
 from bcverify.search.interrupt import Interrupt
 from bcverify.search.run import Run

@@ -8,7 +8,6 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
 import pytest
 
 from bcverify.search.executor import WorkerFailed
@@ -20,6 +19,7 @@ from tests.runs.support import (
     descendants,
     eventually,
     is_gone,
+    is_worker,
     outcomes,
     run,
     small,
@@ -52,7 +52,7 @@ def test_a_time_limit_stops_the_solver_and_the_batch_goes_on(slow):
     assert outcomes("slow.cert.json") == ["stopped"]
     assert outcomes("next.cert.json")
     assert second["report"] == "next.cert.json"
-    assert not [p for p in psutil.Process().children() if "spawn_main" in " ".join(p.cmdline())]
+    assert not any(map(is_worker, descendants(os.getpid())))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -7,10 +7,10 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from bcverify.search.plan import Search
 from flint import fmpq
 
 from bcverify.proof.checker import Proof
+from bcverify.search.plan import Search
 from tests.runs.support import ROOT, read, run, small, stored_bound, write
 
 
