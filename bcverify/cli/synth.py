@@ -1,5 +1,7 @@
 """`bcverify synth`."""
 
+import atexit
+import gc
 import os
 import sys
 from contextlib import closing
@@ -92,6 +94,7 @@ def command(
         from bcverify.search.placement import open_executor
 
         os.environ.update(SINGLE_THREADED_BLAS)
+        atexit.register(gc.freeze)  # collecting the objects of SciPy at exit takes 0.1 s
         # The workers load the solvers while this process loads the rest.
         with closing(open_executor(jobs, scheduler, partial(say, err=True))) as executor:
             from bcverify.batch.paths import find_specs, is_batch, report_paths
