@@ -1,11 +1,11 @@
 """Closed sets: intervals, and pieces made of a box and polynomial inequalities."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from bcverify.model.limits import MAX_PIECES, require_at_most
+from bcverify.model.limits import MAX_COVER_WORK, MAX_PIECES, require_at_most
 from bcverify.model.polynomial import Point, Polynomial, ring
 
 
@@ -105,11 +105,10 @@ def _outside(piece: Piece, hole: Piece) -> Iterator[Piece]:
             yield piece & Piece(piece.box, (-g,))
 
 
-def _maximal(pieces: Iterable[Piece]) -> list[Piece]:
+def _maximal(pieces: Sequence[Piece]) -> list[Piece]:
     """The pieces, in order, without those that another plainly holds."""
     kept: list[Piece] = []
-    for count, piece in enumerate(pieces, 1):
-        require_at_most(count, MAX_PIECES, "the number of pieces of a cover")
+    for piece in pieces:
         if not any(piece <= other for other in kept):
             kept = [*(other for other in kept if not other <= piece), piece]
     return kept
@@ -117,9 +116,12 @@ def _maximal(pieces: Iterable[Piece]) -> list[Piece]:
 
 def cover_difference(piece: Piece, holes: Sequence[Piece]) -> list[Piece]:
     """Closed, overlapping pieces that hold every point of `piece` that is in no hole."""
-    pieces = [piece]
+    pieces, work = [piece], 0
     for hole in holes:
-        pieces = _maximal(part for whole in pieces for part in _outside(whole, hole))
+        parts = [part for whole in pieces for part in _outside(whole, hole)]
+        work += len(parts) ** 2
+        require_at_most(work, MAX_COVER_WORK, "the number of pairs of pieces in a cover")
+        pieces = _maximal(parts)
     return pieces
 
 

@@ -6,18 +6,26 @@ r = p - Σ terms is. Write r = Σ r_a T_a(u). Where every u_i that r depends on 
 unbounded variables, and the terms' diagonally dominant matrices take up what rounding left over.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import comb, prod
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from bcverify.model.limits import MAX_DEGREE, coefficient_bits, require_at_most, require_expandable
+from bcverify.model.limits import (
+    MAX_DEGREE,
+    MAX_TOTAL_BITS,
+    coefficient_bits,
+    require_at_most,
+    require_expandable,
+)
 from bcverify.model.polynomial import Exponent, Frame, Polynomial, chebyshev, ring, to_chebyshev
 from bcverify.model.sets import Interval, Piece
 from bcverify.proof.certificate import Basis, Rejected, Term, Witness
 
 MAX_GRAM_SIZE = 1_500
+_WORD_BITS = 256
+"""What a coefficient costs to work with, however short it is."""
 
 
 def check_witness(p: Polynomial, region: Piece, witness: Witness) -> None:
@@ -29,6 +37,9 @@ def check_witness(p: Polynomial, region: Piece, witness: Witness) -> None:
     rest = remainder(p, region, frame, witness.basis, witness.terms)
     if any(power > 0 and not inside for power, inside in zip(rest.degrees(), held, strict=True)):
         raise Rejected("its witness leaves a remainder that is not bounded on the region")
+    degree = max(int(rest.total_degree()), 0)
+    terms = min(comb(len(spans) + degree, degree), _lower_terms(rest.monoms()))
+    require_expandable(degree, terms, coefficient_bits(rest) + degree)
     rest = to_chebyshev(rest)
     constant = rest[(0,) * len(spans)]
     if constant < sum((abs(c) for c in (rest - constant).coeffs()), fmpq(0)):
@@ -39,28 +50,42 @@ def remainder(
     p: Polynomial, region: Piece, frame: Frame, basis: Basis, terms: Sequence[Term]
 ) -> Polynomial:
     """p - Σ terms, in the frame's coordinates."""
-    rest, constraints = frame.to_local(p), region.constraints()
+    constraints = region.constraints()
+    used = {i for term in terms for i in term.multiplier}
+    if any(term.scale <= 0 for term in terms) or not used <= set(range(len(constraints))):
+        raise Rejected("its witness has a multiplier that is not one of the region's")
+    local = {i: frame.to_local(constraints[i]) for i in used}
+    n, total, rest = len(region.box), 0, frame.to_local(p)
     for term in terms:
-        if term.scale <= 0 or not all(0 <= i < len(constraints) for i in term.multiplier):
-            raise Rejected("its witness has a multiplier that is not one of the region's")
-        factors = [frame.to_local(constraints[i]) for i in term.multiplier]
-        _require_expandable(term, factors, len(region.box))
-        rest -= term.scale * prod(factors, start=_quadratic_form(term, basis, len(region.box)))
+        total += _size(term, [local[i] for i in term.multiplier], n)
+        require_at_most(total, MAX_TOTAL_BITS, "the bits of a witness")
+    for term in terms:
+        square = _quadratic_form(term, basis, n)
+        rest -= term.scale * prod((local[i] for i in term.multiplier), start=square)
     return rest
 
 
-def _require_expandable(term: Term, factors: Sequence[Polynomial], variables: int) -> None:
+def _size(term: Term, factors: Sequence[Polynomial], variables: int) -> int:
+    """An upper estimate of the bits that a term expands to, if that is within the limits."""
     size = len(term.gram_basis)
     require_at_most(size, MAX_GRAM_SIZE, "the size of a Gram basis")
     degree = 2 * max((sum(a) for a in term.gram_basis), default=0)
     degree += sum(max(int(g.total_degree()), 1) for g in factors)
     require_at_most(degree, MAX_DEGREE, "the degree of a witness")
-    monomials = sum(prod(power + 1 for power in a) for a in term.gram_basis)
+    monomials = _lower_terms(term.gram_basis)
     terms = min(comb(variables + degree, degree), monomials**2 * prod(map(len, factors)))
+    terms = max(terms, size**2 // 4)
     dominant = ring(1).from_dict({(i,): value for i, (_, _, value) in enumerate(term.dominant)})
     bits = 2 * max((abs(entry).bit_length() for row in term.factor for entry in row), default=0)
     bits += 2 * abs(term.shift) + coefficient_bits(dominant) + term.scale.height_bits()
-    require_expandable(degree, max(terms, size**2 // 4), bits + sum(map(coefficient_bits, factors)))
+    bits += sum(map(coefficient_bits, factors))
+    require_expandable(degree, terms, bits)
+    return terms * max(bits, _WORD_BITS)
+
+
+def _lower_terms(exponents: Iterable[Exponent]) -> int:
+    """How many terms these become, at most, in a change between monomials and Chebyshev."""
+    return sum(prod(int(power) // 2 + 1 for power in a) for a in exponents)
 
 
 def _gram(term: Term) -> fmpq_mat:

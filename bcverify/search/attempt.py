@@ -1,0 +1,156 @@
+"""One attempt: build a candidate's program, solve it, round the answer and check it exactly."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from flint import fmpq
+from threadpoolctl import ThreadpoolController
+
+from bcverify.families.scheme import Shape
+from bcverify.model.distributions import MissingMomentError
+from bcverify.model.limits import LimitError
+from bcverify.model.polynomial import Polynomial
+from bcverify.model.problem import Problem
+from bcverify.proof.certificate import Rejected
+from bcverify.proof.checker import check_certificate, scheme_of
+from bcverify.proof.witness import MAX_GRAM_SIZE
+from bcverify.search.machine import memory_limit
+from bcverify.search.result import Attempt, Candidate, Outcome
+from bcverify.solvers.program import Program, Settings, Solution, SolverError, Status
+from bcverify.solvers.registry import REGISTRY
+from bcverify.sos.lowering import Infeasible, Lowering
+from bcverify.sos.size import Estimator
+
+SMALL_PROGRAM = 400
+"""`auto` gives cvxopt the programs with at most this many Gram entries."""
+_CVXOPT_RESOLUTION = 1e-2
+"""Below this risk, cvxopt's fixed margin shows in the bound, so `auto` solves again."""
+_CERTAIN = 0.99
+"""Without noise, any risk below 1 proves certain safety."""
+_LOWER = "lower the degree, k or ell, or use the family chain with cover state"
+_LIFTS = (fmpq(0), fmpq(1, 10**9), fmpq(1, 10**6))
+"""Constants to add to given functions that touch 0 or 1, and so leave no room for rounding."""
+
+
+def run_attempt(problem: Problem, candidate: Candidate, threads: int = 1) -> Attempt:
+    """The result does not depend on `threads`. A solver's failure is an outcome, not an error."""
+    return _timed(problem, candidate, threads, {})
+
+
+def prove_functions(
+    problem: Problem, family: str, shape: Shape, functions: Mapping[str, Polynomial]
+) -> Attempt:
+    """The best constants and witnesses for given functions."""
+    degree = max((int(p.total_degree()) for p in functions.values()), default=0)
+    candidate = Candidate(family, max(degree, 1), shape, skips_unsafe=True, solver="block")
+    for lift in _LIFTS:
+        attempt = _timed(problem, candidate, 1, {name: p + lift for name, p in functions.items()})
+        if attempt.proof:
+            lifted = f"each function was raised by {lift}, to leave room for rounding"
+            return replace(attempt, reason=lifted) if lift else attempt
+    return attempt
+
+
+def refusal(problem: Problem, candidate: Candidate) -> str | None:
+    """Why the candidate's program must not be built, if its estimated size says so."""
+    scheme = scheme_of(problem, candidate.family, candidate.shape)
+    size = Estimator(problem).size(scheme, candidate.degree, candidate.skips_unsafe)
+    if size.memory > (limit := memory_limit()):
+        need = f"{size.memory / 1e9:,.1f}" if size.memory < 1e15 else "more than 1,000,000"
+        return f"it needs about {need} GB of memory and there are {limit / 1e9:.1f} GB; {_LOWER}"
+    if size.largest_block > MAX_GRAM_SIZE:
+        return f"its Gram matrices would pass the size limit of {MAX_GRAM_SIZE:,}; {_LOWER}"
+    return None
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _timed(
+    problem: Problem, candidate: Candidate, threads: int, fixed: Mapping[str, Polynomial]
+) -> Attempt:
+    started = time.perf_counter()
+
+    def failed(outcome: Outcome, reason: str) -> Attempt:
+        return Attempt(candidate, candidate.solver, outcome, reason, 0.0)
+
+    try:
+        if reason := refusal(problem, candidate):
+            attempt = failed(Outcome.TOO_LARGE, reason)
+        else:
+            # A threaded BLAS sums in an order that depends on its thread count.
+            with _blas().limit(limits=1), np.errstate(all="ignore"):
+                attempt = _solve(problem, candidate, threads, fixed)
+    except Infeasible as error:
+        attempt = failed(Outcome.NO_BOUND, str(error))
+    except (LimitError, MemoryError) as error:
+        attempt = failed(Outcome.TOO_LARGE, f"{str(error) or 'memory ran out'}; {_LOWER}")
+    except MissingMomentError as error:
+        attempt = failed(Outcome.TOO_LARGE, f"{error}; give more moments, or {_LOWER}")
+    except (ArithmeticError, ValueError) as error:
+        attempt = failed(Outcome.ERROR, f"floating point failed on this problem: {error}")
+    return replace(attempt, seconds=time.perf_counter() - started)
+
+
+def _solve(
+    problem: Problem, candidate: Candidate, threads: int, fixed: Mapping[str, Polynomial]
+) -> Attempt:
+    lowering = Lowering(
+        problem, candidate.family, candidate.shape, candidate.degree, candidate.skips_unsafe, fixed
+    )
+    good_enough = _CERTAIN if problem.system.is_deterministic else 0.0
+    attempts = []
+    for solver, margin, regularisation in _settings(candidate.solver, lowering.program):
+        settings = Settings(margin, regularisation, good_enough, threads)
+        try:
+            solution = REGISTRY[solver].solve(lowering.program, settings)
+        except SolverError as error:
+            attempts.append(Attempt(candidate, solver, Outcome.ERROR, str(error), 0.0))
+            continue
+        attempts.append(attempt := judge(problem, candidate, lowering, solver, solution))
+        if candidate.solver == "auto" and solver == "cvxopt":
+            if attempt.bound == 1 or 0 < attempt.bound < 1 - fmpq(1, round(1 / _CVXOPT_RESOLUTION)):
+                break
+        elif attempt.outcome is not Outcome.UNVERIFIED:
+            break
+    return max(reversed(attempts), key=lambda attempt: attempt.bound)
+
+
+def _settings(solver: str, program: Program) -> Iterator[tuple[str, float, float]]:
+    if solver == "auto":
+        entries = sum(b.size**2 for c in program.constraints for b in c.pattern.blocks)
+        if entries <= SMALL_PROGRAM:
+            yield "cvxopt", *REGISTRY["cvxopt"].ladder[0]
+        solver = "block"
+    yield from ((solver, *rung) for rung in REGISTRY[solver].ladder)
+
+
+def judge(
+    problem: Problem, candidate: Candidate, lowering: Lowering, solver: str, solution: Solution
+) -> Attempt:
+    """The first of a solver's iterates that the exact checker accepts, or why there is none."""
+    claim = solution.objective
+    known = claim is not None and np.isfinite(claim)
+    solver_bound = min(max(1 - claim, 0.0), 1.0) if claim is not None and known else None
+    attempt = Attempt(candidate, solver, Outcome.UNVERIFIED, "", 0.0, solver_bound)
+    reason = "the solver found no point with room for rounding errors"
+    for iterate in solution.iterates:
+        if iterate.objective >= 1:
+            continue
+        certificate = lowering.certificate(iterate)
+        try:
+            proof = check_certificate(problem, certificate)
+        except Rejected as error:
+            reason = f"the exact check failed at {error}"
+            continue
+        if proof.bound > 0:
+            return replace(attempt, outcome=Outcome.PROVED, certificate=certificate, proof=proof)
+    if solution.status is Status.USELESS or solver_bound == 0:
+        reason = "the solver found no certificate of this form with a bound above 0"
+        return replace(attempt, outcome=Outcome.NO_BOUND, reason=reason)
+    return replace(attempt, reason=reason)

@@ -1,0 +1,179 @@
+"""The block method: an infeasible primal-dual interior-point method that seeks a usable point.
+
+It uses Nesterov-Todd scaling and Mehrotra's corrector. Any iterate whose residuals fit within its
+margins can be rounded to a proof, so the best such iterates are kept and optimality comes second.
+
+The dual equation S = ρ I - Aᵀ y holds throughout, with ρ = 1 at the start: the dual infeasibility
+of the plain program is the regulariser ρ Σ trace(X), and it falls with μ. Rounding errors grow with
+X and margins must cover them, so ρ stops falling where it costs as much as the margins do.
+"""
+
+from collections import deque
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+import numpy as np
+
+from bcverify.solvers.batch import Batch
+from bcverify.solvers.newton import Direction, Newton
+from bcverify.solvers.program import Array, Iterate, Pattern, Program, Settings, Solution, Status
+from bcverify.solvers.tuning import Tuning
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """Where an iterate stands. The optimum is within about `doubt` of its objective."""
+
+    objective: float
+    usable: bool
+    gap: float
+    price: float
+    least_rho: float
+    doubt: float
+    dual_residual: Array
+
+
+def solve(program: Program, settings: Settings, tuning: Tuning | None = None) -> Solution:
+    tuning = tuning or Tuning()
+    batches = _batches(program, settings, tuning)
+    entries = sum(batch.schur.whitening.size for batch in batches)
+    threaded = settings.threads > 1 and entries > tuning.threaded_entries
+    with ThreadPoolExecutor(settings.threads) if threaded else nullcontext() as pool:
+        return _Method(program, settings, tuning, batches, pool).run()
+
+
+def _batches(program: Program, settings: Settings, tuning: Tuning) -> list[Batch]:
+    """Dearest first, so that threads finish together."""
+    members: dict[Pattern, list[int]] = {}
+    for g, constraint in enumerate(program.constraints):
+        members.setdefault(constraint.pattern, []).append(g)
+    columns, batches = program.columns(), []
+    for pattern, own in members.items():
+        size = max(1, tuning.batch_entries // pattern.rows**2)
+        for start in range(0, len(own), size):
+            batches.append(
+                Batch(program, columns, own[start : start + size], settings.margin, tuning)
+            )
+    return sorted(batches, key=lambda batch: -len(batch.members) * batch.pattern.rows**3)
+
+
+class _Method:
+    def __init__(
+        self,
+        program: Program,
+        settings: Settings,
+        tuning: Tuning,
+        batches: list[Batch],
+        pool: Executor | None,
+    ) -> None:
+        self._settings, self._tuning, self._batches = settings, tuning, batches
+        self._newton = Newton(program, batches, pool, tuning)
+        self._grams = [cone for batch in batches for cone in batch.grams]
+        self._degree = sum(cone.spectrum.size for cone in self._grams)
+        self._cost, self._constraints = program.cost, len(program.constraints)
+        self._z, self._rho = np.zeros_like(self._cost), 1.0
+        self._kept: deque[Iterate] = deque(maxlen=tuning.kept)
+        self._idle = self._short_steps = 0
+
+    def run(self) -> Solution:
+        for _ in range(self._tuning.iterations):
+            reading = self._read()
+            self._keep(reading)
+            if status := self._verdict(reading):
+                break
+            try:
+                self._newton.factor()
+                predictor, sigma = self._predict(reading)
+                self._advance(*self._correct(reading, predictor, sigma))
+            except np.linalg.LinAlgError:
+                break
+        return Solution(status or Status.STALLED, reading.objective, list(self._kept))
+
+    def _read(self) -> _Reading:
+        usable = all(self._newton.each(lambda batch: batch.measure(self._z)))
+        gap = sum(float(np.vdot(cone.spectrum, cone.spectrum)) for cone in self._grams)
+        trace = sum(float(np.vdot(cone.factor, cone.factor)) for cone in self._grams)
+        price = sum(batch.price for batch in self._batches)
+        least_rho = max(self._settings.regularisation, price / trace)
+        doubt = 2 * gap + max(self._rho - least_rho, 0) * trace
+        objective, dual = float(self._cost @ self._z), self._newton.dual_residual()
+        return _Reading(objective, usable, gap, price, least_rho, doubt, dual)
+
+    def _keep(self, reading: _Reading) -> None:
+        best = self._kept[0].objective if self._kept else 1.0
+        self._idle += bool(self._kept)
+        if reading.usable and reading.objective < best:
+            if best - reading.objective > self._tuning.progress * min(best, 1 - best):
+                self._idle = 0
+            found = {
+                g: (factors, float(margin))
+                for batch in self._batches
+                for g, factors, margin in zip(
+                    batch.members, batch.factors(), batch.margins, strict=True
+                )
+            }
+            factors, margins = zip(*(found[g] for g in range(self._constraints)), strict=True)
+            self._kept.appendleft(Iterate(reading.objective, self._z, list(factors), list(margins)))
+
+    def _verdict(self, reading: _Reading) -> Status | None:
+        tuning, risk = self._tuning, reading.objective
+        close = max(
+            tuning.relative_gap * min(risk, 1 - risk),
+            tuning.absolute_gap,
+            tuning.price_gap * reading.price,
+        )
+        if reading.usable and (reading.doubt < close or risk < self._settings.good_enough):
+            return Status.CONVERGED
+        doubt = reading.doubt + abs(float(reading.dual_residual @ self._z))
+        if risk - doubt > 1 - tuning.useless_gap and doubt < tuning.defect:
+            return Status.USELESS
+        lost = not reading.gap > tuning.absolute_gap * tuning.defect**2
+        if lost or self._idle >= tuning.patience or self._short_steps >= tuning.short_steps:
+            return Status.STALLED
+        return None
+
+    def _predict(self, reading: _Reading) -> tuple[Direction, float]:
+        """The direction towards μ = 0, and the share σ of μ that its success suggests aiming at."""
+        sums = [[-cone.point for cone in batch.cones] for batch in self._batches]
+        direction = self._newton.rough(sums, self._rho - reading.least_rho, reading.dual_residual)
+        ranges = self._newton.each(
+            lambda b, own: [c.relative_range(p) for c, p in zip(b.cones, own, strict=True)],
+            direction.primal,
+        )
+        # The two relative directions add up to -I, so one spectrum gives both step lengths.
+        primal = 1 / max(1.0, *(-least for own in ranges for least, _ in own))
+        dual = 1 / max(1.0, *(1 + most for own in ranges for _, most in own))
+        gap = sum(
+            float(np.vdot(cone.point + primal * p, (1 - dual) * cone.point - dual * p))
+            for batch, own in zip(self._batches, direction.primal, strict=True)
+            for cone, p in zip(batch.grams, own, strict=False)
+        )
+        sigma = max(gap / reading.gap, 0.0) ** max(1.0, 3 * min(primal, dual) ** 2)
+        wasted = self._tuning.defect * self._tuning.price_gap * reading.price / reading.gap
+        return direction, min(max(sigma, wasted), 1.0)
+
+    def _correct(
+        self, reading: _Reading, predictor: Direction, sigma: float
+    ) -> tuple[Direction, float]:
+        """The direction to take, and by how much it lowers ρ."""
+        mu = sigma * reading.gap / self._degree
+        sums = self._newton.each(
+            lambda batch, p, d: batch.centring(mu, p, d), predictor.primal, predictor.dual()
+        )
+        drop = self._rho - max(reading.least_rho, sigma * self._rho)
+        return self._newton.accurate(sums, drop, reading.dual_residual, sigma), drop
+
+    def _advance(self, direction: Direction, drop: float) -> None:
+        step, dual = self._tuning.step, direction.dual()
+        primal_length, dual_length = (
+            -step / min(self._newton.each(lambda batch, own: batch.least_below(own, -step), side))
+            for side in (direction.primal, dual)
+        )
+        lengths = (primal_length, dual_length)
+        self._newton.each(
+            lambda batch, *own: batch.move(lengths, *own), direction.y, direction.primal, dual
+        )
+        self._z = self._z + primal_length * direction.z
+        self._rho -= dual_length * drop
+        self._short_steps = self._short_steps + 1 if min(lengths) < self._tuning.short_step else 0

@@ -1,0 +1,49 @@
+"""The constants of the block method."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    primal_start: float = 30.0
+    """X starts as this multiple of I. S starts as I, and ρ stays near μ / primal_start, so this is
+    also the size to which Gram matrices settle where the objective leaves them free."""
+    step: float = 0.9
+    """The share of the way to the boundary that a step takes."""
+    margin_weight: float = 0.3
+    """The barrier weight of a margin, per row of its constraint's Gram matrices."""
+    margin_cushion: float = 2.0
+    """A margin is held at this multiple of what the last step's rounding errors would need."""
+    margin_memory: float = 0.5
+    """The most by which that floor may fall in one iteration."""
+
+    relative_gap: float = 2e-4
+    """Stop when the objective is known to this share of the risk (or of the bound, if smaller)."""
+    absolute_gap: float = 1e-13
+    price_gap: float = 0.3
+    """Stop when the gap is this share of what the margins cost: no further step can pay."""
+    useless_gap: float = 1e-5
+    """Stop when the optimal risk is known to be within this of 1."""
+
+    defect: float = 0.1
+    """The share of a margin, or of the present residual, that a step's own error may take."""
+    solves: int = 4
+    """Solves per direction, counting iterative refinement."""
+    contraction: float = 0.3
+    """Refinement ends when the error falls by less than this."""
+
+    iterations: int = 120
+    progress: float = 0.01
+    """A usable point is progress if it lowers the objective by this share."""
+    patience: int = 8
+    """Iterations without progress, after the first usable point."""
+    short_step: float = 0.03
+    short_steps: int = 5
+    """This many short steps in a row are a stall."""
+    kept: int = 4
+    """How many of the last usable points to hand to the exact check."""
+
+    batch_entries: int = 150_000
+    """Constraints of one pattern are stacked up to this many entries of Schur complement."""
+    threaded_entries: int = 300_000
+    """With fewer entries than this in all, threads cost more than they save."""

@@ -1,0 +1,91 @@
+"""Rational equilibria at which the noise vanishes. There B - P B is 0 for every B."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from bcverify.model.polynomial import (
+    Exponent,
+    Frame,
+    Point,
+    Polynomial,
+    coefficients,
+    from_coefficients,
+)
+from bcverify.model.problem import Problem
+from bcverify.model.sets import Piece, cut
+from bcverify.proof.certificate import Cover
+from bcverify.proof.obligations import alive_pieces
+from bcverify.sos.floats import FloatMap, to_rational
+
+_STARTS, _ITERATIONS, _POLISHES = 64, 60, 3
+_MOST = 9
+"""More equilibria than this are taken for a continuum, whose points need not be kept apart."""
+
+
+def find_equilibria(problem: Problem, frame: Frame) -> list[Point]:
+    """Found by Gauss-Newton in the frame, made rational, and kept if they hold exactly."""
+    equations = [e / max(map(abs, e.coeffs())) for e in map(frame.to_local, _equations(problem))]
+    if not equations or any(e.is_constant() for e in equations):
+        return []
+    n = len(frame.centre)
+    slopes = [e.derivative(i) for e in equations for i in range(n)]
+    value, jacobian = FloatMap(equations), FloatMap(slopes)
+    points = np.random.default_rng(0).uniform(-1.2, 1.2, (_STARTS, n))
+    for _ in range(_ITERATIONS):
+        inverse = np.linalg.pinv(jacobian(points).reshape(_STARTS, -1, n))
+        points = np.clip(points - (inverse @ value(points)[..., None])[..., 0], -1e3, 1e3)
+    points = points[np.abs(value(points)).max(axis=1) < 1e-10]
+    found = set()
+    for i in np.unique(points.round(4) + 0.0, axis=0, return_index=True)[1]:
+        if root := _rational_root(equations, slopes, [to_rational(u) for u in points[i]]):
+            found.add(
+                tuple(c + r * u for c, r, u in zip(frame.centre, frame.radius, root, strict=True))
+            )
+    return sorted(point for point in found if point in problem.state)
+
+
+def _equations(problem: Problem) -> list[Polynomial]:
+    """The coefficients of f(x, w) - x as a polynomial in w."""
+    n, equations = len(problem.system.variables), []
+    for i, f in enumerate(problem.system.step):
+        by_noise: dict[Exponent, dict[Exponent, fmpq]] = {}
+        for powers, c in coefficients(f - f.context().gen(i)).items():
+            by_noise.setdefault(powers[n:], {})[powers[:n]] = c
+        equations += [from_coefficients(n, terms) for terms in by_noise.values()]
+    return equations
+
+
+def _rational_root(
+    equations: Sequence[Polynomial], slopes: Sequence[Polynomial], point: Sequence[fmpq]
+) -> Point | None:
+    """The simplest exact root near the point, as exact Gauss-Newton steps add digits to it."""
+    for _ in range(_POLISHES):
+        for digits in (1, 2, 3, 4, 6, 9, 12, 18, 25):
+            near = [Fraction(int(u.p), int(u.q)).limit_denominator(10**digits) for u in point]
+            guess = tuple(fmpq(u.numerator, u.denominator) for u in near)
+            if not any(e(*guess) for e in equations):
+                return guess
+        jacobian = fmpq_mat(len(equations), len(point), [s(*point) for s in slopes])
+        value = fmpq_mat(len(equations), 1, [e(*point) for e in equations])
+        try:
+            step = (jacobian.transpose() * jacobian).solve(jacobian.transpose() * value)
+        except ZeroDivisionError:
+            return None
+        point = [round(u - step[i, 0], 70) for i, u in enumerate(point)]
+    return None
+
+
+def separating_cover(problem: Problem, skips_unsafe: bool, points: Sequence[Point]) -> Cover:
+    """A cover that is cut until no piece holds two of the points."""
+    pieces: list[Piece] = alive_pieces(problem, Cover(skips_unsafe))
+    cuts = []
+    for a, b in combinations(points if len(points) <= _MOST else (), 2):
+        if any(a in piece and b in piece for piece in pieces):
+            i = next(i for i in range(len(a)) if a[i] != b[i])
+            cuts.append((i, (a[i] + b[i]) / 2))
+            pieces = cut(pieces, *cuts[-1])
+    return Cover(skips_unsafe, tuple(cuts))
