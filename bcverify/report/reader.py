@@ -17,7 +17,7 @@ from bcverify.spec.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
 from bcverify.spec.scope import Scope
 from bcverify.spec.text import read_text
 from bcverify.spec.tree import Node
-from bcverify.spec.wording import quote
+from bcverify.spec.wording import one_line, quote
 
 _REQUIRED = ("status", "bound", "bound_exact", "problem", "certificate")
 
@@ -60,7 +60,7 @@ def parse_report(text: str, source: str) -> Report:
     point = given["counterexample"].fields(variables) if "counterexample" in given else None
     return Report(
         source=source,
-        name=_name(given.get("name"), source),
+        name=one_line(_name(given.get("name"), source)),
         problem=problem,
         certificate=read_certificate(parts, variables, scope) if parts else None,
         degree=integer(parts["degree"]) if parts else None,

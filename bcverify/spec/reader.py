@@ -13,6 +13,7 @@ from bcverify.spec.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
 from bcverify.spec.scope import Scope
 from bcverify.spec.tree import Node, parse_tree, read_tree
 from bcverify.spec.types import Spec
+from bcverify.spec.wording import one_line
 
 Overrides = Mapping[str, str]
 
@@ -58,8 +59,9 @@ def _spec(root: Node, overrides: Overrides) -> Spec:
     search = read_search(options, scope)
     if "noise" in parts:
         require_moments(parts["noise"], problem.system, max((_LEAST_USEFUL_DEGREE, *search.degree)))
+    name = parts["name"].text("a name") if "name" in parts else PurePath(root.source).stem
     return Spec(
-        name=parts["name"].text("a name") if "name" in parts else PurePath(root.source).stem,
+        name=one_line(name),
         source=root.source,
         problem=problem,
         target=read_target(parts["target"], scope) if "target" in parts else None,

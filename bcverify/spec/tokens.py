@@ -23,7 +23,13 @@ def plain(text: str) -> str:
     """The text with typographic signs as they are typed."""
     if text.isascii():
         return text
-    return _RAISED.sub(lambda run: f"^{run[0].translate(_LOWERED)} ", text).translate(_PASTED)
+    return _RAISED.sub(_exponent, text).translate(_PASTED)
+
+
+def _exponent(raised: re.Match[str]) -> str:
+    """All that is raised is the exponent: x³⁻¹ is x^(3-1)."""
+    lowered = raised[0].translate(_LOWERED)
+    return f"^{lowered} " if lowered.isdigit() else f"^({lowered}) "
 
 
 def tokenize(text: str) -> list[str]:

@@ -14,6 +14,11 @@ def printable(text: str, longest: int = _LONGEST) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in short)
 
 
+def one_line(name: str) -> str:
+    """A name is printed before its verdict, so it must not be able to fake lines of its own."""
+    return " ".join(name.split())
+
+
 def quote(text: str) -> str:
     return f"'{printable(text)}'"
 
