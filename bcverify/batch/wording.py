@@ -9,9 +9,9 @@ from bcverify.search.result import Candidate, Result, Status
 from bcverify.spec.writer import format_number
 
 CONDITIONAL_WARNING = (
-    "This bound holds only if no run ever leaves the state set. That was assumed, not proved, and "
-    "where runs can leave it the true probability may be lower. Use on_exit: stop or "
-    "on_exit: unsafe for a proof without the assumption."
+    "This bound holds only if no run ever leaves the state set, even after it has failed. That was "
+    "assumed, not proved, and where runs can leave it the true probability may be lower. Use "
+    "on_exit: stop or on_exit: unsafe for a proof without the assumption."
 )
 
 _ON_EXIT = {
@@ -50,5 +50,5 @@ def _span(problem: Problem) -> str:
 
 
 def _template(certificate: Certificate) -> str:
-    degree = max(0, *(int(f.total_degree()) for f in certificate.functions.values()))
+    degree = max([0, *(int(f.total_degree()) for f in certificate.functions.values())])
     return str(Candidate(certificate.family, degree, certificate.shape, skips_unsafe=False))

@@ -34,5 +34,5 @@ def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
 
 def _activity(run: Run) -> str:
     best = run.result().bound
-    so_far = f" (proved so far: {format_bound(best)})" if best > 0 else ""
+    so_far = f" (best so far: {format_bound(best)})" if best > 0 else ""
     return f"{run.spec.name}{so_far}: trying {'; '.join(map(str, run.running))}"

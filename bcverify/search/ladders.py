@@ -64,7 +64,7 @@ def _default_families(spec: Spec) -> Iterator[str]:
 def _ells(horizon: int | None) -> Sequence[int]:
     if horizon is None or horizon > SHORT_HORIZON:
         return ELLS
-    return [*(ell for ell in (1, 3, 8, 21) if 2 * ell <= horizon), max(horizon, 1)]
+    return sorted({1, *(ell for ell in (4, 16) if 4 * ell <= horizon), max(horizon, 1)})
 
 
 def _spread(values: Multipliers, count: int) -> Multipliers:
@@ -116,4 +116,5 @@ def _track(
         return covering(seconds(covering(True)) <= seconds(covering(False)) + _CHEAP_COVER)
 
     candidate(Position(0, 0, 0))
-    return Track(candidate, Position(len(degrees), len(ells), len(variants)), len(betas) > 1)
+    sizes = Position(len(degrees), len(ells), len(variants))
+    return Track(candidate, sizes, 1 if ells is ELLS else len(ells), sweeps=len(betas) > 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 
 from flint import fmpq
@@ -18,9 +18,11 @@ from bcverify.sos.size import Estimator
 from bcverify.spec.errors import InputError
 from bcverify.spec.types import Spec
 
-BUDGET = 45.0
+BUDGET = 40.0
 """Estimated seconds that climbing may take in all. Values that the user gave are always tried."""
 BUDGET_WITH_TARGET = 180.0
+THRIFT = ((fmpq(1, 10**6), 0.25), (fmpq(1, 10**4), 0.5))
+"""Without a target, only this share of the budget is spent once the risk is below this level."""
 NEGLIGIBLE_RISK = fmpq(1, 10**10)
 """About the least risk that double precision resolves."""
 
@@ -35,7 +37,7 @@ class Search:
             )
         self._spec, self._estimator = spec, Estimator(spec.problem)
         self._seconds = cache(self._estimate)
-        self._budget = BUDGET if spec.target is None else BUDGET_WITH_TARGET
+        self._spent = 0.0
         self._out_of_budget = False
         self._attempts: list[Attempt] = []
         self._best: Attempt | None = None
@@ -54,7 +56,7 @@ class Search:
         """Take the result of the first upcoming candidate."""
         for track, position in self._upcoming[attempt.candidate]:
             track.record(position, replace(attempt, certificate=None))
-        self._budget -= self._seconds(attempt.candidate)
+        self._spent += self._seconds(attempt.candidate)
         self._attempts.append(replace(attempt, certificate=None))
         if attempt.bound > (self._best.bound if self._best else 0):
             self._best = attempt
@@ -84,8 +86,13 @@ class Search:
         except LimitError:
             return float("inf")
 
-    def _affordable(self, candidate: Candidate) -> bool:
-        affordable = self._seconds(candidate) <= self._budget
+    def _budget(self, bound: fmpq) -> float:
+        if self._spec.target is not None:
+            return BUDGET_WITH_TARGET
+        return BUDGET * next((share for risk, share in THRIFT if 1 - bound < risk), 1.0)
+
+    def _affordable(self, budget: float, candidate: Candidate) -> bool:
+        affordable = self._spent + self._seconds(candidate) <= budget
         self._out_of_budget |= not affordable
         return affordable
 
@@ -97,10 +104,12 @@ class Search:
         climbing = target is not None or 1 - bound > NEGLIGIBLE_RISK
         self._out_of_budget = False
         steps = [
-            (rank, self._seconds(track.candidate(position)), track, position)
+            (tier, self._seconds(track.candidate(position)) / gain, track, position)
             for track in self._tracks
             if climbing or not track.attempts
-            for rank, position in track.frontier(self._affordable)
+            for position, tier, gain in track.frontier(
+                partial(self._affordable, self._budget(bound))
+            )
         ]
         plan: dict[Candidate, list[tuple[Track, Position]]] = {}
         for _, _, track, position in sorted(steps, key=lambda step: step[:2]):

@@ -8,20 +8,25 @@ time, and leaves a ladder when steps along it stop paying.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from math import log
 from typing import NamedTuple
 
 from flint import fmpq
 
 from bcverify.search.result import Attempt, Candidate, Outcome
 
-_GAIN = fmpq(11, 10)
-"""A step pays if it multiplies the odds of staying safe by this."""
-_PATIENCE = (2, 1)
-"""Steps in a row that may fail to pay, along degree and along ℓ."""
+_LEAST_GAIN = 0.1
+"""A step pays if it adds this much to the logarithm of the odds of staying safe."""
+_AFTER_A_MISS = 0.02
+_FIRST_GAINS = (2.0, 1.0, _AFTER_A_MISS)
+"""The gain to expect of each ladder before it has been tried."""
+_DEGREE_PATIENCE = 2
 _UNPROVED_RUNGS = 7
 _RUNGS_WITH_VARIANTS = 3
 _TIGHT = fmpq(999, 1000)
 """Past this bound, optional variants are not worth their cost."""
+
+Affordable = Callable[[Candidate], bool]
 
 
 class Position(NamedTuple):
@@ -30,44 +35,56 @@ class Position(NamedTuple):
     variant: int
 
 
-def _pays(new: fmpq, old: fmpq) -> bool:
-    return new > old and new * (1 - old) >= _GAIN * old * (1 - new)
+class Step(NamedTuple):
+    """Steps are taken by rising `tier`, and within one by rising cost per expected `gain`."""
+
+    position: Position
+    tier: int = 0
+    gain: float = 1.0
+
+
+def _log_odds(bound: fmpq) -> float:
+    return log(int(bound.p)) - log(max(int(bound.q - bound.p), 1))
 
 
 @dataclass
 class Track:
-    """`sizes` are the ladders' lengths. With `sweeps`, every variant is always tried."""
+    """`sizes` are the ladders' lengths, and `ell_patience` is how far ahead it looks along ℓ.
+
+    With `sweeps`, every variant is tried whatever the bound.
+    """
 
     candidate: Callable[[Position], Candidate]
     sizes: Position
+    ell_patience: int
     sweeps: bool
     attempts: dict[Position, Attempt] = field(default_factory=dict)
     best: Position | None = None
-    misses: list[int] = field(default_factory=lambda: [0, 0, 1])
+    gains: list[float] = field(default_factory=lambda: list(_FIRST_GAINS))
 
     def record(self, position: Position, attempt: Attempt) -> None:
         self.attempts[position] = attempt
-        pays = _pays(attempt.bound, self.attempts[self.best].bound if self.best else fmpq(0))
-        for axis in range(3):
-            if self.best and position[axis] > self.best[axis]:
-                self.misses[axis] = 0 if pays else self.misses[axis] + 1
-        if pays:
+        if self.best is None:
+            self.best = position if attempt.proof else None
+            return
+        before = _log_odds(self.attempts[self.best].bound)
+        gain = _log_odds(attempt.bound) - before if attempt.proof else 0.0
+        axis = next(i for i, moved in enumerate(map(int.__ne__, position, self.best)) if moved)
+        self.gains[axis] = gain if gain >= _LEAST_GAIN else _AFTER_A_MISS
+        if gain >= _LEAST_GAIN:
             self.best = position
 
-    def frontier(self, affordable: Callable[[Candidate], bool]) -> Iterator[tuple[int, Position]]:
-        """What to try next, each with a rank: ladders that have failed to pay come later."""
+    def frontier(self, affordable: Affordable) -> Iterator[Step]:
         if not self.attempts:
-            yield 0, Position(0, 0, 0)
+            yield Step(Position(0, 0, 0), tier=-1)
         elif self.best is None:
-            yield from enumerate(self._untried(self._diagonal(affordable), affordable))
+            line = self._untried(self._diagonal(affordable), affordable)
+            yield from (Step(position, tier) for tier, position in enumerate(line))
         else:
-            for axis, line in enumerate(self._lines(self.best, affordable)):
-                for position in self._untried(line, affordable)[: 1 if axis < 2 else None]:
-                    yield min(self.misses[axis], 1), position
+            for gain, line in zip(self.gains, self._lines(self.best, affordable), strict=True):
+                yield from (Step(p, gain=gain) for p in self._untried(line, affordable)[:1])
 
-    def _untried(
-        self, line: Sequence[Position], affordable: Callable[[Candidate], bool]
-    ) -> list[Position]:
+    def _untried(self, line: Sequence[Position], affordable: Affordable) -> list[Position]:
         refused = [p for p, a in self.attempts.items() if a.outcome is Outcome.TOO_LARGE]
         tried = {attempt.candidate for attempt in self.attempts.values()}
         return [
@@ -78,35 +95,30 @@ class Track:
             and affordable(self.candidate(position))
         ]
 
-    def _within_budget(
-        self, position: Position, affordable: Callable[[Candidate], bool]
-    ) -> Position:
+    def _within_budget(self, position: Position, affordable: Affordable, least: int) -> Position:
         """The position with ℓ lowered, if need be, to what is affordable or was already tried."""
         lower = (position._replace(ell=ell) for ell in range(position.ell, -1, -1))
-        return next(
-            (p for p in lower if p in self.attempts or affordable(self.candidate(p))), position
-        )
+        long_enough = (p for p in lower if self.candidate(p).shape.ell >= least)
+        fitting = (p for p in long_enough if p in self.attempts or affordable(self.candidate(p)))
+        return next(fitting, position)
 
-    def _diagonal(self, affordable: Callable[[Candidate], bool]) -> list[Position]:
+    def _diagonal(self, affordable: Affordable) -> list[Position]:
         degrees, ells, variants = self.sizes
         rungs = range(min(max(degrees, ells), _UNPROVED_RUNGS))
         return [
-            self._within_budget(
-                Position(min(i, degrees - 1), min(i, ells - 1), variant), affordable
-            )
-            for i, variant in product(rungs, range(variants))
-            if not variant or i < _RUNGS_WITH_VARIANTS
+            self._within_budget(Position(min(i, degrees - 1), min(i, ells - 1), v), affordable, 0)
+            for i, v in product(rungs, range(variants))
+            if not v or i < _RUNGS_WITH_VARIANTS
         ]
 
-    def _lines(
-        self, best: Position, affordable: Callable[[Candidate], bool]
-    ) -> list[list[Position]]:
-        degrees = range(best.degree + 1, self.sizes.degree)[: _PATIENCE[0]]
-        ells = range(best.ell + 1, self.sizes.ell)[: _PATIENCE[1]]
+    def _lines(self, best: Position, affordable: Affordable) -> list[list[Position]]:
+        degrees = range(best.degree + 1, self.sizes.degree)[:_DEGREE_PATIENCE]
+        ells = range(best.ell + 1, self.sizes.ell)[: self.ell_patience]
+        least = self.candidate(best).shape.ell // 3
         optional = self.attempts[best].bound < _TIGHT
         variants = range(self.sizes.variant if self.sweeps or optional else 0)
         return [
-            [self._within_budget(best._replace(degree=d), affordable) for d in degrees],
+            [self._within_budget(best._replace(degree=d), affordable, least) for d in degrees],
             [best._replace(ell=ell) for ell in ells],
             [best._replace(variant=variant) for variant in variants],
         ]

@@ -37,8 +37,8 @@ class _Reading:
 def solve(program: Program, settings: Settings, tuning: Tuning | None = None) -> Solution:
     tuning = tuning or Tuning()
     batches = _batches(program, settings, tuning)
-    entries = sum(batch.schur.whitening.size for batch in batches)
-    threaded = settings.threads > 1 and entries > tuning.threaded_entries
+    rows = max(batch.pattern.rows for batch in batches)
+    threaded = settings.threads > 1 and rows**2 > tuning.batch_entries
     with ThreadPoolExecutor(settings.threads) if threaded else nullcontext() as pool:
         return _Method(program, settings, tuning, batches, pool).run()
 
@@ -75,6 +75,7 @@ class _Method:
         self._z, self._rho = np.zeros_like(self._cost), 1.0
         self._kept: deque[Iterate] = deque(maxlen=tuning.kept)
         self._idle = self._short_steps = 0
+        self._mark = 1.0  # an objective below this is progress
 
     def run(self) -> Solution:
         for _ in range(self._tuning.iterations):
@@ -103,9 +104,10 @@ class _Method:
     def _keep(self, reading: _Reading) -> None:
         best = self._kept[0].objective if self._kept else 1.0
         self._idle += bool(self._kept)
+        if not self._kept or reading.objective < self._mark:
+            self._mark = reading.objective - self._tuning.progress * min(best, 1 - best)
+            self._idle = 0
         if reading.usable and reading.objective < best:
-            if best - reading.objective > self._tuning.progress * min(best, 1 - best):
-                self._idle = 0
             found = {
                 g: (factors, float(margin))
                 for batch in self._batches

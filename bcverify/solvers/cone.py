@@ -55,8 +55,13 @@ class Cone:
     def add_schur(self, total: Array, which: Indices) -> None:
         """Add G Gᵀ of some constraints. G's rows have rank one, so it is a squared kernel."""
         for b, (weights,) in enumerate(self._weights):
-            scaled = self._scaled[which, b] * np.sqrt(np.abs(weights))
-            kernel = scaled.mT @ scaled.copy()
+            scaled = self._scaled[which, b]
+            if self.size == 1:
+                squares = scaled**2 * weights
+                total += squares.mT * squares
+                continue
+            scaled *= np.sqrt(np.abs(weights))
+            kernel = scaled.mT @ scaled.copy()  # a general product is faster than a symmetric one
             kernel *= kernel
             if weights.min() < 0:
                 kernel *= np.outer(np.sign(weights), np.sign(weights))

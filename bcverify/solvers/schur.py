@@ -17,9 +17,8 @@ from scipy.linalg.lapack import dpotrf, dpstrf, dtrtri
 
 from bcverify.solvers.cone import Cone
 from bcverify.solvers.program import Array, Indices
+from bcverify.solvers.tuning import MAX_ROOT_ENTRIES
 
-MAX_ROOT_ENTRIES = 6e7
-"""Past this size of G, forming it costs more time and memory than it is worth."""
 _SHIFTS = (1e-15, 1e-13, 1e-11)
 """Relative additions to the diagonal, tried in turn when G is too large to form."""
 _PANEL = 128
@@ -36,6 +35,7 @@ class Schur:
         self.can_use_qr = rows * ends[-1] <= MAX_ROOT_ENTRIES
         self.uses_qr = np.zeros(count, bool)
         self.whitening: Array = np.tile(np.eye(rows), (count, 1, 1))
+        self._lower = np.tri(rows, dtype=bool)
         self._order = np.tile(np.arange(rows), (count, 1))
         self._basis: Array = np.empty(0)  # Yᵀ
         self._correction: Array = np.empty(0)  # Q = Yᵀ · correction
@@ -56,8 +56,8 @@ class Schur:
             upper, pivots, rank, _ = dpstrf(matrix.T, tol=0.0)
             if rank == len(matrix):
                 self._order[g] = pivots - 1
-                inverse = np.triu(dtrtri(upper, overwrite_c=True)[0])
-                self.whitening[g].T[pivots - 1] = inverse
+                inverse = dtrtri(upper, overwrite_c=True)[0].T * self._lower
+                self.whitening[g][:, pivots - 1] = inverse
                 return
             if self.can_use_qr:
                 self.uses_qr[g] = True

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+MAX_ROOT_ENTRIES = 6e7
+"""Past this size of a constraint's scaled map, forming it costs more time and memory than it is worth."""
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -17,7 +20,7 @@ class Tuning:
     margin_memory: float = 0.5
     """The most by which that floor may fall in one iteration."""
 
-    relative_gap: float = 2e-4
+    relative_gap: float = 1e-3
     """Stop when the objective is known to this share of the risk (or of the bound, if smaller)."""
     absolute_gap: float = 1e-13
     price_gap: float = 0.3
@@ -34,7 +37,7 @@ class Tuning:
 
     iterations: int = 120
     progress: float = 0.01
-    """A usable point is progress if it lowers the objective by this share."""
+    """Progress is a fall of the objective by this share."""
     patience: int = 8
     """Iterations without progress, after the first usable point."""
     short_step: float = 0.03
@@ -44,6 +47,5 @@ class Tuning:
     """How many of the last usable points to hand to the exact check."""
 
     batch_entries: int = 150_000
-    """Constraints of one pattern are stacked up to this many entries of Schur complement."""
-    threaded_entries: int = 300_000
-    """With fewer entries than this in all, threads cost more than they save."""
+    """Constraints of one pattern are stacked up to this many entries of Schur complement. Threads
+    pay only when one constraint alone has more: on smaller arrays they wait for each other."""

@@ -21,28 +21,30 @@ _STEPS = 200
 
 def template_frame(problem: Problem) -> Frame:
     origin = _inner_point(problem.initial[0])
-    marks = [[0.0] for _ in origin]
-    for offsets in _mean_run(problem, origin):
-        for own, offset in zip(marks, offsets, strict=True):
-            own.append(offset)
-    centre, radius = [], []
-    for i, (interval, own) in enumerate(zip(problem.state.box, marks, strict=True)):
-        own += [mark for piece in problem.initial for mark in _crossings(piece, origin, i)]
-        hazards = list(problem.unsafe)
-        hazards += [problem.state] if problem.on_exit is OnExit.UNSAFE else []
-        near = [min(_crossings(p, origin, i, interval), key=abs, default=None) for p in hazards]
-        own += [mark for mark in near if mark is not None]
-        reach = to_rational(max(map(abs, own)), bits=8) * fmpq(3, 2)
-        focus = Interval(origin[i] - reach, origin[i] + reach) & interval
-        low, high = focus.ends or (origin[i], origin[i])
-        if interval.ends:
-            oversized = any(m is not None for m in near) and 0 < _OVERSIZE * (high - low) < (
-                interval.ends[1] - interval.ends[0]
-            )
-            low, high = (low, high) if oversized else interval.ends
-        centre.append((low + high) / 2)
-        radius.append((high - low) / 2 or fmpq(1))
-    return Frame(tuple(centre), tuple(radius))
+    visited = np.array(list(_mean_run(problem, origin))).T
+    spans = [_span(problem, origin, i, offsets.tolist()) for i, offsets in enumerate(visited)]
+    centre = tuple((low + high) / 2 for low, high in spans)
+    return Frame(centre, tuple((high - low) / 2 or fmpq(1) for low, high in spans))
+
+
+def _span(problem: Problem, origin: Point, i: int, visited: list[float]) -> tuple[fmpq, fmpq]:
+    """The frame along axis i. Marks are offsets from the origin that it should reach."""
+    state = interval = problem.state.box[i]
+    for piece in problem.unsafe:
+        if (piece.box[i] & state).is_empty:  # it lies wholly beyond the state set
+            edge = piece.box[i].low if piece.box[i] <= Interval(origin[i]) else piece.box[i].high
+            interval |= Interval(edge, edge)
+    hazards = [*problem.unsafe, *([problem.state] if problem.on_exit is OnExit.UNSAFE else [])]
+    near = [min(own, key=abs) for p in hazards if (own := _crossings(p, origin, i, state))]
+    starts = [mark for piece in problem.initial for mark in _crossings(piece, origin, i)]
+    reach = to_rational(max(map(abs, [*visited, *starts, *near])), bits=8) * fmpq(3, 2)
+    focus = Interval(origin[i] - reach, origin[i] + reach) & interval
+    low, high = focus.ends or (origin[i], origin[i])
+    if interval.ends and not (
+        near and 0 < _OVERSIZE * (high - low) < interval.ends[1] - interval.ends[0]
+    ):
+        return interval.ends
+    return low, high
 
 
 def _inner_point(piece: Piece) -> Point:

@@ -15,11 +15,11 @@ from bcverify.model.polynomial import coefficients
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Cover
 from bcverify.proof.obligations import obligations
+from bcverify.solvers.tuning import MAX_ROOT_ENTRIES
 from bcverify.sos.gram import FULL_BASIS_SIZE, as_array, lattice, weightings
 
 _COUNTED = 3_000
 """Past this size a Gram basis is out of reach, and counting stops."""
-_ITERATIONS = 40
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,13 @@ class Estimator:
             width = unknowns * (2 if steps else 1)
             sides = block * (1 + 0.6 * multipliers)
             squares = block**2 * (1 + 0.36 * multipliers)
-            flops = rows**2 * (3 * sides + rows + 2 * width) + 2 * rows * width**2
-            each = 4e-5 * (1 + multipliers) + 4e-7 * squares + 4e-9 * rows * sides + flops / 2e10
-            seconds += _ITERATIONS * (8e-4 + count * each) + 1e-6 * rows * unknowns * bool(steps)
-            memory += 8 * count * (rows**2 + 5 * rows * width + 3 * rows * sides + 20 * squares)
-            scratch = max(scratch, 8 * 9 * rows**2 + min(16 * rows * squares, 2e9))
+            # The constants are a fit to the shipped specs, good to a factor of about two.
+            uses_qr = rows * squares / 2 <= MAX_ROOT_ENTRIES
+            dense = 7e-10 * squares if uses_qr else 2e-9 * (3 * sides + rows + 2 * width)
+            seconds += 0.06 + count * (1e-3 * (1 + multipliers) + 9e-5 * squares + dense * rows**2)
+            entries = 2 * rows**2 + rows * (5 * width + 3 * sides + uses_qr * squares / 2)
+            memory += 8 * count * (entries + 25 * squares)
+            scratch = max(scratch, 8 * (8 * rows**2 + 2 * width**2))
             largest = max(largest, block)
         return Size(seconds, memory + scratch + 1.5e8, largest)
 

@@ -4,12 +4,12 @@ import json
 from functools import cache
 from pathlib import Path
 
-from bcverify.search.attempt import run_attempt
-from bcverify.search.plan import Search
 from click.testing import CliRunner
 
 from bcverify.cli.main import main
 from bcverify.report.writer import render_report
+from bcverify.search.attempt import run_attempt
+from bcverify.search.plan import Search
 from bcverify.spec.reader import parse_spec, spec_from_data
 
 ROOT = Path(__file__).parents[2]

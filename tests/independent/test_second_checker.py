@@ -99,10 +99,7 @@ OF_PROOFS = [
 ]
 
 
-KNOWN = {"chain-time-0": pytest.mark.xfail(reason="synth's summary needs at least one function")}
-
-
-@pytest.mark.parametrize("name", [pytest.param(n, marks=KNOWN.get(n, ())) for n in CASES])
+@pytest.mark.parametrize("name", CASES)
 def test_a_fresh_certificate_passes_both_checkers_and_no_tampered_one_does(name, fresh, tmp_path):
     text = fresh(name)
     report = json.loads(text)
