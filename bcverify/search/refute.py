@@ -9,7 +9,7 @@ from flint import fmpq
 from bcverify.model.polynomial import Frame, Point
 from bcverify.model.problem import OnExit, Problem
 from bcverify.model.sets import Piece
-from bcverify.sos.floats import FloatMap
+from bcverify.sos.floats import FloatMap, float_box
 from bcverify.sos.focus import template_frame
 from bcverify.sos.region import Region
 
@@ -44,17 +44,11 @@ def _guesses(piece: Piece, frame: Frame) -> Iterator[Point]:
         return
     local = [frame.to_local(g) for g in piece.where]
     slack = FloatMap([g / max(map(abs, g.coeffs()), default=1) for g in local])
-    limits = [
-        [
-            sign * np.inf if end is None else float((end - c) / r) if r else 0.0
-            for sign, end in ((-1, interval.low), (1, interval.high))
-        ]
-        for interval, c, r in zip(piece.box, frame.centre, frame.radius, strict=True)
-    ]
-    random, best = np.random.default_rng(0), np.zeros(len(limits))
+    lows, highs = float_box(piece.box, frame)
+    random, best = np.random.default_rng(0), np.zeros(len(lows))
     for round_ in range(_ROUNDS):
         steps = random.normal(size=(_SAMPLES, len(best))) * 2 * 0.7**round_
-        points = np.clip(np.vstack([best, best + steps]), *np.transpose(limits))
+        points = np.clip(np.vstack([best, best + steps]), lows, highs)
         best = points[np.nan_to_num(slack(points).min(axis=1), nan=-np.inf).argmax()]
     for digits in range(10):
         for own_units in (True, False):

@@ -2,7 +2,7 @@
 
 A track has three ladders: degree, ℓ, and variants (values of k and β). Until something is proved it
 climbs degree and ℓ together. From then on it steps from its best template along one ladder at a
-time, and leaves a ladder when steps along it stop paying.
+time, and leaves a ladder when steps along it stop paying. Last it tries degree and ℓ together.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -18,8 +18,8 @@ from bcverify.search.result import Attempt, Candidate, Outcome
 _LEAST_GAIN = 0.1
 """A step pays if it adds this much to the logarithm of the odds of staying safe."""
 _AFTER_A_MISS = 0.02
-_FIRST_GAINS = (2.0, 1.0, _AFTER_A_MISS)
-"""The gain to expect of each ladder before it has been tried."""
+_FIRST_GAINS = (2.0, 1.0, _AFTER_A_MISS, _AFTER_A_MISS)
+"""The gain to expect of each ladder before it has been tried, and of a step along two at once."""
 _DEGREE_PATIENCE = 2
 _UNPROVED_RUNGS = 7
 _RUNGS_WITH_VARIANTS = 3
@@ -121,4 +121,5 @@ class Track:
             [self._within_budget(best._replace(degree=d), affordable, least) for d in degrees],
             [best._replace(ell=ell) for ell in ells],
             [best._replace(variant=variant) for variant in variants],
+            [Position(degree, ell, best.variant) for degree in degrees[:1] for ell in ells[-1:]],
         ]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 MAX_ROOT_ENTRIES = 6e7
-"""Past this size of a constraint's scaled map, forming it costs more time and memory than it is worth."""
+"""Past this size, a constraint's scaled map costs more time and memory to form than it is worth."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq
 
-from bcverify.model.polynomial import Polynomial, coefficients
+from bcverify.model.polynomial import Frame, Polynomial, coefficients
+from bcverify.model.sets import Box
 from bcverify.solvers.program import Array
 from bcverify.sos.gram import as_array
 
@@ -30,3 +31,16 @@ class FloatMap:
     def __call__(self, points: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.asarray((points[..., None, :] ** self._powers).prod(axis=-1) @ self._values)
+
+
+def float_box(box: Box, frame: Frame) -> tuple[Array, Array]:
+    """The lower and the upper ends of a box, in a frame's coordinates."""
+    ends = [
+        [
+            sign * np.inf if end is None else float((end - c) / r) if r else 0.0
+            for sign, end in ((-1, interval.low), (1, interval.high))
+        ]
+        for interval, c, r in zip(box, frame.centre, frame.radius, strict=True)
+    ]
+    lows, highs = np.array(ends).T
+    return lows, highs

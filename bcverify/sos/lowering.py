@@ -17,7 +17,7 @@ from bcverify.proof.witness import check_witness
 from bcverify.solvers.program import Constraint, Iterate, Program
 from bcverify.sos.equilibria import find_equilibria, separating_cover
 from bcverify.sos.floats import to_rational
-from bcverify.sos.focus import template_frame
+from bcverify.sos.focus import relevant_variables, template_frame
 from bcverify.sos.gram import up_to_degree
 from bcverify.sos.pattern import Layout, pattern_of
 from bcverify.sos.region import Region, Square
@@ -73,7 +73,7 @@ class Lowering:
         tight = any(scheme.risk.keys().isdisjoint(c.bound) for c in repeats)
         self._zeros = find_equilibria(problem, frame) if tight else []
         self._cover = separating_cover(problem, skips_unsafe, self._zeros)
-        exponents = [] if self._fixed else up_to_degree(degree, [True] * n)
+        exponents = [] if self._fixed else up_to_degree(degree, relevant_variables(problem))
         self._template = Template(problem.system, frame, scheme, exponents, self._fixed)
         unknown = dict.fromkeys([*scheme.functions, *scheme.constants], fmpq(0))
         self._known = Values(
