@@ -81,7 +81,7 @@ RESULTS = {
     "degree 5": (BASE, 5, 0.89),
     "cubic dynamics": (edited(DYNAMICS, f"{DYNAMICS} - 0.1*x^3"), 3, 0.89),
     "x^3 >= 1": (edited(UNSAFE, "{where: [x^3 >= 1]}"), 2, 0.89),
-    "x^4 >= 1": (edited(UNSAFE, "{where: [x^4 >= 1]}"), 2, 0),
+    "x^4 >= 1": (edited(UNSAFE, "{where: [x^4 >= 1]}"), 2, 0.89),
     "a second state": (SECOND_STATE, 4, 0.89),
 }
 
