@@ -48,7 +48,7 @@ def _why_nothing(spec: Spec, solved: Sequence[Attempt]) -> Iterator[str]:
         if any(a.solver != "block" for a in solved):
             yield "The block method is more accurate: try --solver block."
     else:
-        yield "No template that was tried holds a certificate with a bound above 0."
+        yield "The solver found no certificate with a bound above 0 among the templates tried."
     if spec.problem.horizon is None:
         yield (
             "Safety over unbounded time could not be proved. If noise keeps the state moving "

@@ -151,6 +151,7 @@ def judge(
         if proof.bound > 0:
             return replace(attempt, outcome=Outcome.PROVED, certificate=certificate, proof=proof)
     if solution.status is Status.USELESS or solver_bound == 0:
-        reason = "the solver found no certificate of this form with a bound above 0"
+        ending = "stalled before it found a" if solution.status is Status.STALLED else "found no"
+        reason = f"the solver {ending} certificate of this form with a bound above 0"
         return replace(attempt, outcome=Outcome.NO_BOUND, reason=reason)
     return replace(attempt, reason=reason)

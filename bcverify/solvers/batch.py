@@ -72,9 +72,8 @@ class Batch:
     @property
     def _floor_prices(self) -> Array:
         """What holding each margin at its floor adds to the objective: the floor times its dual."""
-        return np.asarray(
-            self._floor * self._margin.spectrum.ravel() / self._margin.identity.ravel()
-        )
+        duals = self._margin.spectrum.ravel() / self._margin.identity.ravel()
+        return np.asarray(np.minimum(self._floor * duals, self._tuning.dearest_margin))
 
     @property
     def price(self) -> float:

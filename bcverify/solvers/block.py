@@ -78,10 +78,12 @@ class _Method:
         self._mark = 1.0  # an objective below this is progress
 
     def run(self) -> Solution:
+        readings: list[_Reading] = []
         for _ in range(self._tuning.iterations):
-            reading = self._read()
+            readings.append(reading := self._read())
             self._keep(reading)
-            if status := self._verdict(reading):
+            surest = min(range(len(readings)), key=lambda i: readings[i].doubt)
+            if status := self._verdict(reading, len(readings) - 1 - surest):
                 break
             try:
                 self._newton.factor()
@@ -89,7 +91,7 @@ class _Method:
                 self._advance(*self._correct(reading, predictor, sigma))
             except np.linalg.LinAlgError:
                 break
-        return Solution(status or Status.STALLED, reading.objective, list(self._kept))
+        return Solution(status or Status.STALLED, readings[surest].objective, list(self._kept))
 
     def _read(self) -> _Reading:
         usable = all(self._newton.each(lambda batch: batch.measure(self._z)))
@@ -118,7 +120,7 @@ class _Method:
             factors, margins = zip(*(found[g] for g in range(self._constraints)), strict=True)
             self._kept.appendleft(Iterate(reading.objective, self._z, list(factors), list(margins)))
 
-    def _verdict(self, reading: _Reading) -> Status | None:
+    def _verdict(self, reading: _Reading, since_surest: int) -> Status | None:
         tuning, risk = self._tuning, reading.objective
         close = max(
             tuning.relative_gap * min(risk, 1 - risk),
@@ -131,6 +133,7 @@ class _Method:
         if risk - doubt > 1 - tuning.useless_gap and doubt < tuning.defect:
             return Status.USELESS
         lost = not reading.gap > tuning.absolute_gap * tuning.defect**2
+        lost |= not self._kept and since_surest >= tuning.blind_patience
         if lost or self._idle >= tuning.patience or self._short_steps >= tuning.short_steps:
             return Status.STALLED
         return None

@@ -107,13 +107,13 @@ class Iterate:
 
 class Status(Enum):
     CONVERGED = "converged"
-    USELESS = "the optimum is no better than a risk of 1"
+    USELESS = "useless"  # the optimum is no better than a risk of 1
     STALLED = "stalled"
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`iterates` are worth an exact check, best first. `objective` is the solver's last claim."""
+    """`iterates` are worth an exact check, best first. `objective` is what the solver claims."""
 
     status: Status
     objective: float | None

@@ -19,6 +19,8 @@ class Tuning:
     """A margin is held at this multiple of what the last step's rounding errors would need."""
     margin_memory: float = 0.5
     """The most by which that floor may fall in one iteration."""
+    dearest_margin: float = 0.003
+    """No floor may add more than this to the objective: a dearer one would derail the solve."""
 
     relative_gap: float = 1e-3
     """Stop when the objective is known to this share of the risk (or of the bound, if smaller)."""
@@ -40,6 +42,8 @@ class Tuning:
     """Progress is a fall of the objective by this share."""
     patience: int = 8
     """Iterations without progress, after the first usable point."""
+    blind_patience: int = 15
+    """Iterations without a smaller gap, before the first usable point."""
     short_step: float = 0.03
     short_steps: int = 5
     """This many short steps in a row are a stall."""
