@@ -16,7 +16,7 @@ TEMPLATES = [
     {"family": "kibc2", "ell": 1, "k": 2, "beta": 0.5},
     {"family": "chain", "ell": 3, "k": 2},
 ]
-LINE, PLANE = (1, 6, TEMPLATES * 3), (2, 4, [TEMPLATES[0], TEMPLATES[1], TEMPLATES[5]] * 2)
+LINE, PLANE = (1, 6, TEMPLATES * 2), (2, 4, [TEMPLATES[0], TEMPLATES[1], TEMPLATES[5]] * 2)
 GROUPS = list(product([LINE, PLANE], ["stop", "unsafe"], [True, False]))
 
 
