@@ -6,8 +6,8 @@ from math import sqrt
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.floats import Array, to_float
 from bcverify.model import distributions as d
+from bcverify.numeric.floats import Array, to_float
 from bcverify.spec.errors import InputError
 
 Sampler = Callable[[np.random.Generator, int], Array]

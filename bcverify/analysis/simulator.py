@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bcverify.analysis.draws import sampler
-from bcverify.analysis.floats import Array, FloatPolynomial
-from bcverify.analysis.regions import Region, frame_at, union_depth
 from bcverify.model.polynomial import compose
 from bcverify.model.problem import OnExit, Problem
 from bcverify.model.sets import hull
+from bcverify.numeric.floats import Array, FloatPolynomial
+from bcverify.numeric.pieces import FloatPiece, frame_at, union_depth
 from bcverify.spec.errors import InputError
 
 
@@ -40,9 +40,9 @@ class Simulator:
         self.problem = problem
         pieces = (problem.state, *problem.initial, *problem.unsafe)
         self.frame = frame = frame_at(reduce(hull, (p.box for p in problem.initial)), pieces)
-        self.initial = [Region(piece, frame) for piece in problem.initial]
-        self._state = Region(problem.state, frame)
-        self._unsafe = [Region(piece, frame) for piece in problem.unsafe]
+        self.initial = [FloatPiece(piece, frame) for piece in problem.initial]
+        self._state = FloatPiece(problem.state, frame)
+        self._unsafe = [FloatPiece(piece, frame) for piece in problem.unsafe]
         self._bounded = all(side.ends for side in problem.state.box)
 
         system, n = problem.system, len(problem.system.variables)

@@ -25,7 +25,7 @@ BETAS = {
     "invariant": (fmpq(9, 10), fmpq(99, 100), fmpq(1, 2), fmpq(999, 1000)),
 }
 _CHEAP_COVER = 3.0
-"""A cover of X \\ Xu is never worse than X. It is used if it adds at most this many seconds."""
+"""A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds."""
 
 Seconds = Callable[[Candidate], float]
 

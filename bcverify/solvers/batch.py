@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from bcverify.solvers.cone import Cone
 from bcverify.solvers.program import Array, Block, Indices, Program, positions
+from bcverify.solvers.scalars import Scalars
 from bcverify.solvers.schur import Schur
 from bcverify.solvers.tuning import Tuning
 
@@ -52,11 +53,14 @@ class Batch:
             next((c, stack.index(block)) for c, stack in enumerate(stacks) if block in stack)
             for block in pattern.blocks
         ]
-        self.grams = [Cone(stack, count, tuning.primal_start, 1.0) for stack in stacks]
+        self.grams = [
+            (Cone if stack[0].size > 1 else Scalars)(stack, count, tuning.primal_start, 1.0)
+            for stack in stacks
+        ]
         self._weight = max(1.0, tuning.margin_weight * sum(b.size for b in pattern.blocks))
         direction = csr_array(pattern.margin[:, None])
         block = Block(direction, np.ones((pattern.rows, 1)), pattern.evaluation @ pattern.margin)
-        self._margin = Cone([block], count, tuning.primal_start, self._weight)
+        self._margin = Scalars([block], count, tuning.primal_start, self._weight)
         self.cones = [*self.grams, self._margin]
         self.schur = Schur(self.cones, count, pattern.rows)
 

@@ -122,11 +122,9 @@ class _Method:
 
     def _verdict(self, reading: _Reading, since_surest: int) -> Status | None:
         tuning, risk = self._tuning, reading.objective
-        close = max(
-            tuning.relative_gap * min(risk, 1 - risk),
-            tuning.absolute_gap,
-            tuning.price_gap * reading.price,
-        )
+        share = tuning.progress if self._idle >= tuning.final_patience else tuning.relative_gap
+        close = min(share * min(risk, 1 - risk), tuning.visible_gap)
+        close = max(close, tuning.absolute_gap, tuning.price_gap * reading.price)
         if reading.usable and (reading.doubt < close or risk < self._settings.good_enough):
             return Status.CONVERGED
         doubt = reading.doubt + abs(float(reading.dual_residual @ self._z))

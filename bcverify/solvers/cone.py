@@ -56,10 +56,6 @@ class Cone:
         """Add G Gᵀ of some constraints. G's rows have rank one, so it is a squared kernel."""
         for b, (weights,) in enumerate(self._weights):
             scaled = self._scaled[which, b]
-            if self.size == 1:
-                squares = scaled**2 * weights
-                total += squares.mT * squares
-                continue
             scaled *= np.sqrt(np.abs(weights))
             kernel = scaled.mT @ scaled.copy()  # a general product is faster than a symmetric one
             kernel *= kernel
@@ -69,8 +65,9 @@ class Cone:
 
     def write_root(self, out: Array, which: Indices, order: Indices) -> None:
         """Write Gᵀ of some constraints: a row per entry of a triangle, and columns in `order`."""
-        columns = order[:, None, None, :]
-        scaled = np.take_along_axis(self._scaled[which], columns, axis=3)
+        scaled = np.stack(
+            [self._scaled[g].take(own, 2) for g, own in zip(which, order, strict=True)]
+        )
         weighted = scaled * (2**0.5 * self._weights[:, 0, order].swapaxes(0, 1)[:, :, None])
         out = out.reshape((*scaled.shape[:2], -1, scaled.shape[3]), copy=False)
         for i, start in enumerate(self._places[:, 0].tolist()):
@@ -91,8 +88,7 @@ class Cone:
 
     def relative_range(self, direction: Array) -> tuple[float, float]:
         """The extreme eigenvalues of Λ^-½ direction Λ^-½: a step of -1 / least ends the cone."""
-        relative = direction * self._relative
-        values = np.linalg.eigvalsh(relative) if self.size > 1 else relative
+        values = np.linalg.eigvalsh(direction * self._relative)
         return float(values.min()), float(values.max())
 
     def least_below(self, direction: Array, known: float) -> float:

@@ -24,6 +24,8 @@ class Tuning:
 
     relative_gap: float = 1e-3
     """Stop when the objective is known to this share of the risk (or of the bound, if smaller)."""
+    visible_gap: float = 1e-4
+    """But not with a wider gap than this, which would show in the digits that are printed."""
     absolute_gap: float = 1e-13
     price_gap: float = 0.3
     """Stop when the gap is this share of what the margins cost: no further step can pay."""
@@ -42,6 +44,8 @@ class Tuning:
     """Progress is a fall of the objective by this share."""
     patience: int = 8
     """Iterations without progress, after the first usable point."""
+    final_patience: int = 2
+    """The same, once the gap shows that little more progress is possible."""
     blind_patience: int = 15
     """Iterations without a smaller gap, before the first usable point."""
     short_step: float = 0.03

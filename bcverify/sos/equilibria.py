@@ -1,7 +1,6 @@
 """Rational equilibria at which the noise vanishes. There B - P B is 0 for every B."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
@@ -17,9 +16,10 @@ from bcverify.model.polynomial import (
 )
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece, cut
+from bcverify.numeric.floats import FloatPolynomial, evaluate, normalised, to_exact
+from bcverify.numeric.snapping import fractions_near
 from bcverify.proof.certificate import Cover
 from bcverify.proof.obligations import alive_pieces
-from bcverify.sos.floats import FloatMap, to_rational
 
 _STARTS, _ITERATIONS, _POLISHES = 64, 60, 3
 _MOST = 9
@@ -28,23 +28,22 @@ _MOST = 9
 
 def find_equilibria(problem: Problem, frame: Frame) -> list[Point]:
     """Found by Gauss-Newton in the frame, made rational, and kept if they hold exactly."""
-    equations = [e / max(map(abs, e.coeffs())) for e in map(frame.to_local, _equations(problem))]
+    equations = [normalised(frame.to_local(e)) for e in _equations(problem)]
     if not equations or any(e.is_constant() for e in equations):
         return []
     n = len(frame.centre)
     slopes = [e.derivative(i) for e in equations for i in range(n)]
-    value, jacobian = FloatMap(equations), FloatMap(slopes)
+    values, jacobian = list(map(FloatPolynomial, equations)), list(map(FloatPolynomial, slopes))
     points = np.random.default_rng(0).uniform(-1.2, 1.2, (_STARTS, n))
     for _ in range(_ITERATIONS):
-        inverse = np.linalg.pinv(jacobian(points).reshape(_STARTS, -1, n))
-        points = np.clip(points - (inverse @ value(points)[..., None])[..., 0], -1e3, 1e3)
-    points = points[np.abs(value(points)).max(axis=1) < 1e-10]
-    found = set()
-    for i in np.unique(points.round(4) + 0.0, axis=0, return_index=True)[1]:
-        if root := _rational_root(equations, slopes, [to_rational(u) for u in points[i]]):
-            found.add(
-                tuple(c + r * u for c, r, u in zip(frame.centre, frame.radius, root, strict=True))
-            )
+        inverse = np.linalg.pinv(evaluate(jacobian, points.T).T.reshape(_STARTS, -1, n))
+        steps = inverse @ evaluate(values, points.T).T[..., None]
+        points = np.clip(points - steps[..., 0], -1e3, 1e3)
+    points = points[np.abs(evaluate(values, points.T)).max(axis=0) < 1e-10]
+    distinct = points[np.unique(points.round(4) + 0.0, axis=0, return_index=True)[1]]
+    roots = (_rational_root(equations, slopes, list(map(to_exact, u))) for u in distinct)
+    axes = list(zip(frame.centre, frame.radius, strict=True))
+    found = {tuple(c + r * x for (c, r), x in zip(axes, u, strict=True)) for u in roots if u}
     return sorted(point for point in found if point in problem.state)
 
 
@@ -64,9 +63,7 @@ def _rational_root(
 ) -> Point | None:
     """The simplest exact root near the point, as exact Gauss-Newton steps add digits to it."""
     for _ in range(_POLISHES):
-        for digits in (1, 2, 3, 4, 6, 9, 12, 18, 25):
-            near = [Fraction(int(u.p), int(u.q)).limit_denominator(10**digits) for u in point]
-            guess = tuple(fmpq(u.numerator, u.denominator) for u in near)
+        for guess in fractions_near(point):
             if not any(e(*guess) for e in equations):
                 return guess
         jacobian = fmpq_mat(len(equations), len(point), [s(*point) for s in slopes])

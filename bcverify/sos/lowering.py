@@ -10,17 +10,18 @@ from bcverify.families.scheme import ONE, Role, Shape
 from bcverify.model.polynomial import Exponent, Polynomial, ring
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Interval, Piece
+from bcverify.numeric.floats import to_exact
 from bcverify.proof.certificate import Certificate, Rejected, Term, Witness
 from bcverify.proof.checker import scheme_of
 from bcverify.proof.obligations import Obligation, Values, obligations
 from bcverify.proof.witness import check_witness
 from bcverify.solvers.program import Constraint, Iterate, Program
 from bcverify.sos.equilibria import find_equilibria, separating_cover
-from bcverify.sos.floats import to_rational
-from bcverify.sos.focus import relevant_variables, template_frame
+from bcverify.sos.focus import template_frame
 from bcverify.sos.gram import up_to_degree
 from bcverify.sos.pattern import Layout, pattern_of
 from bcverify.sos.region import Region, Square
+from bcverify.sos.relevance import relevant_variables
 from bcverify.sos.rounding import absorb, round_square
 from bcverify.sos.template import Image, Template, in_basis
 
@@ -165,7 +166,7 @@ def _constraint(identity: _Identity) -> tuple[Constraint, fmpq]:
     parts = [image.matrix(rows) for image in identity.images.values()]
     free = -np.hstack([np.empty((len(rows), 0)), *parts])
     size = max(np.abs(free).max(initial=0), np.abs(rhs).max()) or 1.0
-    scale = to_rational(size**_SCALING if size > 1 else size, bits=1)
+    scale = to_exact(size**_SCALING if size > 1 else size, bits=1)
     pattern = pattern_of(identity.layout)
     return Constraint(
         pattern, tuple(identity.images), free / float(scale), rhs / float(scale)

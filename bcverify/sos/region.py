@@ -10,9 +10,9 @@ from flint import fmpq
 
 from bcverify.model.polynomial import Exponent, Frame, Point, coefficients, ring
 from bcverify.model.sets import Interval, Piece
+from bcverify.numeric.floats import FloatPolynomial, evaluate, normalised
 from bcverify.proof.certificate import Basis, Term, Witness
 from bcverify.proof.obligations import Obligation
-from bcverify.sos.floats import FloatMap
 from bcverify.sos.gram import (
     graded,
     gram_basis,
@@ -136,9 +136,9 @@ class Region:
                 rays[:, i] = -np.abs(rays[:, i])
         free = [interval.ends is None for interval in box]
         fences = [
-            g
+            FloatPolynomial(normalised(g))
             for g in self._where
             if any(f and d > 0 for f, d in zip(free, g.degrees(), strict=True))
         ]
         far = 1e6 * rays[rays.any(axis=1)]
-        return bool(fences) and bool((FloatMap(fences)(far) < 0).any(axis=1).all())
+        return bool(fences) and bool((evaluate(fences, far.T) < 0).any(axis=0).all())

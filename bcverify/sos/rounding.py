@@ -9,10 +9,10 @@ import numpy as np
 from flint import fmpq
 
 from bcverify.model.polynomial import Exponent, Polynomial, coefficients
+from bcverify.numeric.floats import to_exact
 from bcverify.proof.certificate import Basis, Term
 from bcverify.proof.witness import remainder
 from bcverify.solvers.program import Array
-from bcverify.sos.floats import to_rational
 from bcverify.sos.gram import add
 from bcverify.sos.region import Region, Square
 from bcverify.sos.template import in_basis
@@ -51,7 +51,7 @@ def absorb(p: Polynomial, region: Region, terms: Sequence[Term], margin: float) 
             left[c] = left.get(c, fmpq(0)) - share
 
     for i in range(len(z)):
-        take(i, i, to_rational(margin, bits=12))
+        take(i, i, to_exact(margin, bits=12))
     # Of the pairs that reach an exponent, the last in this order has the fewest lower terms.
     pairs = sorted(
         ((i, j) for i in range(len(z)) for j in range(i + 1)),

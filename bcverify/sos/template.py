@@ -18,10 +18,10 @@ from bcverify.model.polynomial import (
     to_chebyshev,
 )
 from bcverify.model.system import System
+from bcverify.numeric.floats import to_exact
 from bcverify.proof.certificate import Basis
 from bcverify.proof.obligations import Summand
 from bcverify.solvers.program import Array
-from bcverify.sos.floats import to_rational
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +162,7 @@ class Template:
         functions, constants, start = {}, {}, 0
         for group in self.groups:
             size = len(next(iter(group.values())).columns)
-            weights = [to_rational(x) for x in free[start : start + size]]
+            weights = [to_exact(x) for x in free[start : start + size]]
             start += size
             for name, span in group.items():
                 total = sum((w * p for w, p in zip(weights, span.columns, strict=True)), self._zero)

@@ -2,6 +2,8 @@
 
 import json
 import resource
+import signal
+import statistics
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -19,6 +21,8 @@ PROGRAMS = {
     "sbjl-contraction, degree 8, ℓ 100": ("sbjl-contraction", 8, 100, "100"),
 }
 THREADS = 2
+_REPEATS, _SHORT = 3, 10.0
+"""A solve of under this many seconds is repeated, and the median is taken."""
 _WARM_UP = ("base", 4, 1, "10")
 _THREAD_KEYS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS")
 
@@ -49,8 +53,6 @@ def _rows(cap: float, solvers: Sequence[str]) -> Iterator[Sequence[object]]:
 
 def _solve(case: tuple[str, int, int, str], solver: str, cap: int) -> list[object]:
     """Time the solver alone: the program is built before, and its answer is checked after."""
-    import signal
-
     from threadpoolctl import threadpool_limits
 
     from bcverify.families.scheme import Shape
@@ -69,15 +71,18 @@ def _solve(case: tuple[str, int, int, str], solver: str, cap: int) -> list[objec
     lowering = Lowering(problem, "chain", candidate.shape, degree, skips_unsafe=False)
     solve = clarabel_bridge.solve if solver == "clarabel" else REGISTRY[solver].solve
     settings = Settings(*REGISTRY.get(solver, REGISTRY["qics"]).ladder[0], threads=THREADS)
-    signal.alarm(cap)  # its default action ends the process, even inside a solver's own code
-    with threadpool_limits(1) if solver == "block" else nullcontext():  # it has its own threads
-        started = time.perf_counter()
-        try:
-            solution = solve(lowering.program, settings)
-        except SolverError:
-            solution = None
-        seconds = time.perf_counter() - started
+    times: list[float] = []
+    while not times or (cap and len(times) < _REPEATS and times[0] < _SHORT):
+        signal.alarm(cap)  # its default action ends the process, even inside a solver's own code
+        with threadpool_limits(1) if solver == "block" else nullcontext():  # it has its own threads
+            started = time.perf_counter()
+            try:
+                solution = solve(lowering.program, settings)
+            except SolverError:
+                solution = None
+            times.append(time.perf_counter() - started)
     signal.alarm(0)
+    seconds = statistics.median(times)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
     if solution is None:
         return [seconds, megabytes, None, "solver error"]

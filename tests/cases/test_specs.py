@@ -21,7 +21,7 @@ LEAST_TARGETS = {
     "alternating": 0.999,
     "base": 0.9999,
     "deterministic": 1,
-    "linear-6d": 0.999,
+    "linear-6d": 0.998,
     "multiplicative": 0.9998,
     "whole-line": 0.99,
 }

@@ -6,6 +6,7 @@ from flint import fmpq
 from bcverify.families.scheme import Shape
 from bcverify.model.polynomial import ring
 from bcverify.search.attempt import prove_functions, run_attempt
+from bcverify.search.refute import failing_start
 from bcverify.search.result import Candidate
 from bcverify.spec.reader import parse_spec
 
@@ -87,3 +88,31 @@ def test_a_given_function_may_vanish_to_a_higher_order():
     scaled = problem("{x: x*(1 + w)/2}", "{x: [-2, 2]}", "{x: [-0.1, 0.1]}", "{x: [1, 2]}")
     attempt = prove_functions(scaled, "bc", Shape(), {"B_0": ring(1).gen(0) ** 4})
     assert 0.99989 <= float(attempt.bound) <= 0.9999
+
+
+@pytest.mark.parametrize("unit", ["1e-400", "1e400"])
+def test_units_past_the_range_of_floats(unit):
+    def box(low, high):
+        return f"{{x: [{low}*{unit}, {high}*{unit}]}}"
+
+    dynamics = f"{{x: x/2 + {unit}*w/10}}"
+    assert bound(problem(dynamics, box(-2, 2), box(-0.1, 0.1), box(1, 2), 10), 2) >= 0.89
+
+
+@pytest.mark.parametrize(
+    ("initial", "unsafe", "point"),
+    [
+        ("x^2 + y^2 <= 1", "(x - 1.2)^2 + (y - 1.6)^2 <= 1", (fmpq(3, 5), fmpq(4, 5))),
+        ("x^2 + y^2 <= 1/9", "(x - 2/3)^2 + y^2 <= 1/9", (fmpq(1, 3), 0)),
+    ],
+)
+def test_discs_that_touch_are_refuted_at_their_one_common_point(initial, unsafe, point):
+    pieces = (f'{{where: ["{text}"]}}' for text in (initial, unsafe))
+    touching = problem("{x: x/2, y: y/2}", "{x: [-3, 3], y: [-3, 3]}", *pieces)
+    assert failing_start(touching) == point
+
+
+def test_overlapping_discs_far_from_the_origin_are_refuted():
+    pieces = (f'{{where: ["(x - {c})^2 + (y + 700)^2 <= 1"]}}' for c in (300, 301))
+    x, y = failing_start(problem("{x: x, y: y}", f"{{x: {LINE}, y: {LINE}}}", *pieces))
+    assert max((x - c) ** 2 + (y + 700) ** 2 for c in (300, 301)) <= 1

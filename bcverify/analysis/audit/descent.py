@@ -1,19 +1,18 @@
 """Look for a point with short rational coordinates at which a polynomial is low."""
 
-from collections.abc import Callable, Iterator
-from math import floor, log10
+from collections.abc import Callable
 
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.floats import Array, FloatPolynomial, exact_point, normalised
-from bcverify.analysis.regions import Region, frame_at
-from bcverify.model.polynomial import Frame, Point, Polynomial
+from bcverify.model.polynomial import Point, Polynomial
 from bcverify.model.sets import Piece
+from bcverify.numeric.floats import Array, FloatPolynomial, exact_point, normalised
+from bcverify.numeric.pieces import FloatPiece, frame_at
+from bcverify.numeric.snapping import clipped, decimals_near
 
 _SAMPLES, _LEADERS, _NEIGHBOURS = 1_500, 8, 24
 _SPREADS = [0.2 * 0.65**i for i in range(36)]
-_PLACES = 17
 _NEARLY = fmpq(99, 100)
 
 
@@ -26,14 +25,14 @@ def low_point(
     """
     frame = frame_at(piece.box)
     with np.errstate(all="ignore"):
-        trail = _descend(FloatPolynomial(normalised(frame.to_local(p))), Region(piece, frame))
-    lowest = p(*_clipped(exact_point(frame, trail[0]), piece)) if trail else 0
+        trail = _descend(FloatPolynomial(normalised(frame.to_local(p))), FloatPiece(piece, frame))
+    lowest = p(*clipped(exact_point(frame, trail[0]), piece)) if trail else 0
     if lowest >= 0:
         return None
     level = aim if lowest < aim else fmpq(0)
     values: dict[Point, fmpq] = {}
     for tried in (trail[:1], trail):
-        for point in _roundings([exact_point(frame, u) for u in tried], frame, piece):
+        for point in decimals_near([exact_point(frame, u) for u in tried], frame, piece):
             if point not in values and point in piece and allowed(point):
                 values[point] = p(*point)
                 if values[point] <= level + _NEARLY * (lowest - level):
@@ -41,7 +40,7 @@ def low_point(
     return min(values, key=values.__getitem__, default=None)
 
 
-def _descend(p: FloatPolynomial, region: Region) -> list[Array]:
+def _descend(p: FloatPolynomial, region: FloatPiece) -> list[Array]:
     """Several shrinking random searches. The best point after each round, the last first.
 
     Each round also gives its best point off the faces, for domains that exclude a face.
@@ -64,26 +63,3 @@ def _spread_out(ranked: Array, spread: float) -> Array:
     cells = np.pi ** np.arange(len(ranked)) @ np.round(ranked / (4 * spread))  # a number for each
     _, first = np.unique(cells, return_index=True)
     return ranked[:, np.sort(first)[:_LEADERS]]
-
-
-def _roundings(points: list[Point], frame: Frame, piece: Piece) -> Iterator[Point]:
-    """The points with few decimal places, then with more."""
-    sizes = [floor(log10(int(r.p)) - log10(int(r.q))) for r in frame.radius]
-    for places in range(_PLACES):
-        units = [fmpq(10) ** (size - places) for size in sizes]
-        for point in points:
-            near = (
-                (x / unit + fmpq(1, 2)).floor() * unit for x, unit in zip(point, units, strict=True)
-            )
-            yield _clipped(tuple(near), piece)
-
-
-def _clipped(point: Point, piece: Piece) -> Point:
-    return tuple(
-        side.low
-        if side.low is not None and x < side.low
-        else side.high
-        if side.high is not None and x > side.high
-        else x
-        for x, side in zip(point, piece.box, strict=True)
-    )

@@ -10,12 +10,12 @@ from functools import partial, reduce
 from flint import fmpq
 
 from bcverify.analysis.audit.descent import low_point
-from bcverify.analysis.regions import frame_at
 from bcverify.families.scheme import Role, Scheme
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Point, Polynomial
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Interval, Piece, hull
+from bcverify.numeric.pieces import frame_at
 from bcverify.proof.certificate import Cover
 from bcverify.proof.obligations import Obligation, Values, obligations
 

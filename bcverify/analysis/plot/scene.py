@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bcverify.analysis.floats import Array, Mask, to_float
 from bcverify.analysis.plot.view import View
 from bcverify.analysis.simulator import Simulator
 from bcverify.families.scheme import SLACK
 from bcverify.model.problem import Problem
+from bcverify.numeric.floats import Array, Mask, to_float
 from bcverify.proof.certificate import Certificate
 from bcverify.spec.errors import InputError
 

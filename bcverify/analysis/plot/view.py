@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.floats import Array, FloatPolynomial, exact_point, to_float
-from bcverify.analysis.regions import Region, finite_ends, frame_at
 from bcverify.analysis.show.notation import rounded
 from bcverify.model.polynomial import Frame, Point, Polynomial
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Interval, Piece
+from bcverify.numeric.floats import Array, FloatPolynomial, exact_point, to_float
+from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at
 from bcverify.spec.errors import InputError
 
 _GRID = {1: 1_500, 2: 320}
@@ -50,7 +50,7 @@ class View:
         return self._on_grid(FloatPolynomial(self.frame.to_local(p))(self._points))
 
     def depth(self, piece: Piece) -> Array:
-        return self._on_grid(Region(piece, self.frame).depth(self._points))
+        return self._on_grid(FloatPiece(piece, self.frame).depth(self._points))
 
     def _on_grid(self, values: Array) -> Array:
         return np.nan_to_num(values).clip(-1e100, 1e100).reshape([len(t) for t in self.ticks])
@@ -104,13 +104,13 @@ def choose_view(
 def _landmarks(problem: Problem) -> list[Point]:
     """Starts, a central one first, and for each other set the points of it nearest to them."""
     frame, rng = frame_at(problem.initial[0].box, problem.unsafe), np.random.default_rng(0)
-    starts = np.hstack([Region(piece, frame).sample(rng, 200) for piece in problem.initial])
+    starts = np.hstack([FloatPiece(piece, frame).sample(rng, 200) for piece in problem.initial])
     if not starts.size:
         return []
     found = [starts[:, :1], _nearest(starts, starts[:, :1], 0.5, 3)]
     edges = [Piece(problem.state.box, (-g,)) for g in problem.state.where]
     for piece in (*problem.unsafe, *edges):
-        found.append(_nearest(Region(piece, frame).sample(rng, 200), starts[:, :1], 0, 2))
+        found.append(_nearest(FloatPiece(piece, frame).sample(rng, 200), starts[:, :1], 0, 2))
     return [exact_point(frame, u) for u in np.hstack(found).T]
 
 

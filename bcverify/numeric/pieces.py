@@ -8,9 +8,9 @@ from math import inf
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.floats import Array, FloatPolynomial, normalised, to_float
 from bcverify.model.polynomial import Frame
 from bcverify.model.sets import Box, Interval, Piece
+from bcverify.numeric.floats import Array, FloatPolynomial, evaluate, normalised, to_float
 
 _ROUNDING = 1e-12
 """Sets are closed, so a point that misses one by this share of its scale is counted in."""
@@ -36,7 +36,7 @@ def frame_at(box: Box, others: Sequence[Piece] = ()) -> Frame:
     return Frame(tuple(centre), tuple(radius))
 
 
-class Region:
+class FloatPiece:
     """A piece, in the coordinates of a frame."""
 
     def __init__(self, piece: Piece, frame: Frame) -> None:
@@ -109,13 +109,13 @@ class Region:
                 break
             moving = points[:, out]
             for g, gradient in zip(self._where, self._gradients, strict=True):
-                slope = np.array([partial(moving) for partial in gradient]) * (low < high)
+                slope = evaluate(gradient, moving) * (low < high)
                 lack = (-g(moving)).clip(min=0)
                 moving += np.nan_to_num(slope * lack / (slope**2).sum(axis=0))
             points[:, out] = moving.clip(low, high)
         return points[:, (self.depth(points) >= 0) & np.isfinite(points).all(axis=0)]
 
 
-def union_depth(regions: Sequence[Region], points: Array) -> Array:
+def union_depth(regions: Sequence[FloatPiece], points: Array) -> Array:
     depths = [region.depth(points) for region in regions]
     return reduce(np.fmax, depths) if depths else np.full(points.shape[1], -inf)

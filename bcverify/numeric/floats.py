@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from math import inf
+from math import frexp, inf, ldexp
 
 import numpy as np
 from flint import fmpq
@@ -23,8 +23,10 @@ def to_float(x: fmpq) -> float:
         return inf if x > 0 else -inf
 
 
-def to_exact(x: float) -> fmpq:
-    return fmpq(*x.as_integer_ratio())
+def to_exact(x: float, bits: int = 53) -> fmpq:
+    """x, rounded to this many significant bits."""
+    mantissa, exponent = frexp(x)
+    return fmpq(round(ldexp(mantissa, bits))) * fmpq(2) ** (exponent - bits)
 
 
 def exact_point(frame: Frame, u: Array) -> Point:
@@ -47,6 +49,11 @@ class FloatPolynomial:
     def __call__(self, rows: Array | Sequence[Array]) -> Array:
         value = _horner(self._nested, rows)
         return np.full(rows[0].shape, value) if isinstance(value, float) else value
+
+
+def evaluate(polynomials: Sequence[FloatPolynomial], points: Array) -> Array:
+    """One row of values for each polynomial."""
+    return np.array([p(points) for p in polynomials])
 
 
 def _nest(terms: dict[Exponent, fmpq], first: int) -> _Nested:

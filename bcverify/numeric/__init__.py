@@ -1,0 +1,1 @@
+"""Polynomials and sets in floating point, for guesses that exact code then judges."""
