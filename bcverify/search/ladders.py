@@ -109,7 +109,8 @@ def _track(
         if family.name == "kibc1" and alphas and not alpha:
             alphas = (*alphas[:-1], fmpq(1, own_k))
         shape = Shape(own_ell, own_k, alphas, _spread(own_beta, counts["beta"]))
-        scheme_of(problem, family.name, shape)
+        if not any(position):
+            scheme_of(problem, family.name, shape)
         covering = partial(Candidate, family.name, degrees[position.degree], shape, solver=solver)
         if cover is not None:
             return covering(cover == "safe")

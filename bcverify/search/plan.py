@@ -80,8 +80,8 @@ class Search:
         )
 
     def _estimate(self, candidate: Candidate) -> float:
-        scheme = scheme_of(self._spec.problem, candidate.family, candidate.shape)
         try:
+            scheme = scheme_of(self._spec.problem, candidate.family, candidate.shape)
             return self._estimator.size(scheme, candidate.degree, candidate.skips_unsafe).seconds
         except LimitError:
             return float("inf")

@@ -23,20 +23,25 @@ PROGRAMS = {
 THREADS = 2
 _REPEATS, _SHORT = 3, 10.0
 """A solve of under this many seconds is repeated, and the median is taken."""
+_CAP_RATIO = 4
+"""The other solvers get at least this many times as long as the first took."""
 _WARM_UP = ("base", 4, 1, "10")
 _THREAD_KEYS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS")
 
 
-def report(cap: float, solvers: Sequence[str]) -> None:
+def report(cap: float, solvers: Sequence[str], only: str) -> None:
     header = ("Program", "Solver", "Seconds", "Ratio", "Peak MB", "Solver's claim", "Exact check")
-    print_table(f"Solvers, {THREADS} threads, {cap:g} s cap", header, _rows(cap, solvers))
+    print_table(
+        f"Solvers, {THREADS} threads, a cap of {cap:g} s or more", header, _rows(cap, solvers, only)
+    )
 
 
-def _rows(cap: float, solvers: Sequence[str]) -> Iterator[Sequence[object]]:
+def _rows(least_cap: float, solvers: Sequence[str], only: str) -> Iterator[Sequence[object]]:
     environment = dict.fromkeys(_THREAD_KEYS, str(THREADS)) | {"PYTHONPATH": str(ROOT / "scripts")}
-    for title in PROGRAMS:
+    for title in (title for title in PROGRAMS if only in title):
         base = None
         for solver in solvers:
+            cap = round(max(least_cap, _CAP_RATIO * (base or 0)))
             command = [sys.executable, "-m", "benchmarks.solvers", title, solver, cap]
             done = run(command, environment=environment)
             if not done.output:
