@@ -3,7 +3,16 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from benchmarks.measure import BCVERIFY, ROOT, print_table, run, spec_path, synth, without_target
+from benchmarks.measure import (
+    BCVERIFY,
+    ROOT,
+    print_table,
+    run,
+    shown,
+    spec_path,
+    synth,
+    without_target,
+)
 
 _FIXED = (
     ("predator-prey-4d", "--family chain --degree 6 --ell 2"),
@@ -18,7 +27,7 @@ def report_fixed(folder: Path) -> None:
             made, report = synth(spec_path(name), options, folder / "fixed.json")
             checked = run([*BCVERIFY, "check", folder / "fixed.json"])
             figures = f"{made.seconds:.1f}", f"{made.megabytes:.0f}", f"{checked.seconds:.2f}"
-            yield f"{name} `{options}`", report["bound"], *figures
+            yield f"{name} `{options}`", shown(report["bound"]), *figures
 
     print_table("synth and check", ("Case", "Bound", "synth s", "Peak MB", "check s"), rows())
 
@@ -34,7 +43,7 @@ def report_search(folder: Path) -> None:
             )
             yield (
                 path.stem,
-                report["bound"],
+                shown(report["bound"]),
                 template,
                 f"{made.seconds:.1f}",
                 f"{aimed.seconds:.1f}",

@@ -13,6 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from flint import fmpq
+
+from bcverify.report.rounding import format_bound
 
 ROOT = Path(__file__).resolve().parents[2]
 BCVERIFY = (sys.executable, "-m", "bcverify")
@@ -67,6 +70,11 @@ def synth(spec: Path, options: str, report: Path) -> tuple[Run, dict[str, Any]]:
     report.unlink(missing_ok=True)
     done = run([*BCVERIFY, "synth", spec, *options.split(), "-o", report])
     return done, json.loads(report.read_text())
+
+
+def shown(bound: float | None) -> str:
+    """A report's bound as the summary prints it: short, and rounded down."""
+    return "" if bound is None else format_bound(fmpq(*bound.as_integer_ratio()))
 
 
 def without_target(name: str, folder: Path) -> Path:
