@@ -45,10 +45,10 @@ def _why_nothing(spec: Spec, solved: Sequence[Attempt]) -> Iterator[str]:
             "The solver claimed a bound that did not survive the exact check. Its values are in "
             "the report as solver_bound: they are unverified, and may be false."
         )
-        if any(a.solver != "block" for a in solved):
-            yield "The block method is more accurate: try --solver block."
     else:
         yield "The solver found no certificate with a bound above 0 among the templates tried."
+    if any(a.solver != "block" for a in solved):
+        yield "The block method is more accurate: try --solver block."
     if spec.problem.horizon is None:
         yield (
             "Safety over unbounded time could not be proved. If noise keeps the state moving "

@@ -72,6 +72,14 @@ def test_a_recurrent_system_is_advised_a_horizon_and_the_advice_works():
     assert solve("recurrent", horizon=1000, **settings).status == "proved"
 
 
+@pytest.mark.parametrize("solver", ["auto", "block", "cvxopt", "qics"])
+def test_a_failure_of_another_solver_is_advised_the_block_method(solver):
+    result = search(load("recurrent", family="bc", degree=2), solver)
+    assert result.status == "unknown"
+    advised = any("--solver block" in note for note in result.notes)
+    assert advised == (solver in ("cvxopt", "qics"))
+
+
 def test_a_false_assumption_gives_only_a_conditional_bound():
     result = solve("leaky-walk", on_exit="assume", family="bc", degree=2)
     assert exact(result.bound) > exact(TRUTH["leaky-walk"])
