@@ -8,20 +8,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bcverify.analysis.estimate import DEFAULT_RUNS, Estimate
 from bcverify.api.data import option_texts, without_sympy
 from bcverify.api.result import Result
 from bcverify.batch.stored import Sealed, seal
 from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
-from bcverify.search.executor import InProcess
-from bcverify.search.interrupt import Interrupt
-from bcverify.search.placement import open_executor
+from bcverify.simulation.estimate import DEFAULT_RUNS, Estimate
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec, spec_from_data
 from bcverify.spec.text import read_text
 from bcverify.spec.types import Spec
+from bcverify.workers.executor import InProcess
+from bcverify.workers.interrupt import Interrupt
+from bcverify.workers.placement import open_executor
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
@@ -52,7 +52,7 @@ def synthesize(
 
     It runs in this process unless there are several jobs, a time limit or a Dask scheduler.
     """
-    from bcverify.analysis.diagnose import diagnose
+    from bcverify.search.diagnosis import diagnose
     from bcverify.search.driver import drive
     from bcverify.search.run import Run
 
@@ -90,7 +90,7 @@ def simulate(
     spec: Spec | Source, *, runs: int = DEFAULT_RUNS, seed: int = 0, steps: int | None = None
 ) -> Estimate:
     """Estimate the probability of safety from the worst start found. This is not a proof."""
-    from bcverify.analysis import simulate as monte_carlo
+    from bcverify.simulation import monte_carlo
 
     return monte_carlo.simulate(_loaded(spec).problem, runs, seed, steps)
 

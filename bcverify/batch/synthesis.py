@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from bcverify.analysis.diagnose import diagnose
 from bcverify.batch.stored import require_replaceable, save, seal, stored_proof
 from bcverify.batch.verdict import NoResult, Verdict
+from bcverify.search.diagnosis import diagnose
 from bcverify.search.driver import Watcher, drive
-from bcverify.search.executor import Executor
-from bcverify.search.interrupt import Interrupt
 from bcverify.search.run import Run
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec
 from bcverify.spec.types import Spec
+from bcverify.workers.executor import Executor
+from bcverify.workers.interrupt import Interrupt
 
 
 @dataclass

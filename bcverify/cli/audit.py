@@ -11,7 +11,7 @@ from bcverify.cli.output import json_option, say, say_json
 from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
 
 if TYPE_CHECKING:
-    from bcverify.analysis.audit.audit import Audit
+    from bcverify.audit.audit import Audit
     from bcverify.batch.verdict import Verdict
 
 
@@ -43,8 +43,8 @@ def command(
     The exit code is 0 when they prove a bound above 0 that meets the target, 1 when they do not,
     and 2 for bad input.
     """
-    from bcverify.analysis.audit.audit import audit
-    from bcverify.analysis.audit.candidate import read_claim
+    from bcverify.audit.audit import audit
+    from bcverify.audit.candidate import read_claim
     from bcverify.batch.paths import report_paths
     from bcverify.batch.stored import require_replaceable, save, seal
     from bcverify.batch.verdict import Verdict

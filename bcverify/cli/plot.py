@@ -68,8 +68,8 @@ def command(
     if find_spec("matplotlib") is None:
         cause = "in bcverify's source folder, run: pip install '.[plot]'"
         raise InputError("plot", "", f"matplotlib is not installed; {cause}")
-    from bcverify.analysis.plot.picture import Choices, render
     from bcverify.cli.verified import verified
+    from bcverify.plot.picture import Choices, render
     from bcverify.report.files import require_writable, write_atomically
 
     held = _assignments("--slice", slices, "name=value")

@@ -20,10 +20,10 @@ from bcverify.cli.problem import FILE
 )
 def command(path: Path, style: str) -> None:
     """Check a certificate, then print it as text, LaTeX or Python."""
-    from bcverify.analysis.show import latex, python, text
     from bcverify.batch.wording import CONDITIONAL_WARNING, describe
     from bcverify.cli.verified import verified
     from bcverify.search.result import Status
+    from bcverify.show import latex, python, text
 
     name, result = verified(path)
     claim = list(describe(result))

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from bcverify.analysis import estimate
 from bcverify.cli.output import json_option, say, say_json
 from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
+from bcverify.simulation import estimate
 from bcverify.spec.errors import InputError
 
 
@@ -36,7 +36,7 @@ def command(
 
     This is evidence, not a proof. The exit code is 0 whatever the estimate is, and 2 for bad input.
     """
-    from bcverify.analysis.simulate import simulate
+    from bcverify.simulation.monte_carlo import simulate
     from bcverify.spec.reader import read_spec
 
     spec = read_spec(path, overrides(options))

@@ -87,11 +87,11 @@ def command(
     override the spec. The exit code is 0 when each spec has a bound above 0 that meets its target,
     1 when one has not, and 2 for bad input.
     """
-    from bcverify.search.interrupt import interrupted_by_signals
+    from bcverify.workers.interrupt import interrupted_by_signals
 
     with interrupted_by_signals() as interrupt:
-        from bcverify.search.executor import SINGLE_THREADED_BLAS
-        from bcverify.search.placement import open_executor
+        from bcverify.workers.executor import SINGLE_THREADED_BLAS
+        from bcverify.workers.placement import open_executor
 
         os.environ.update(SINGLE_THREADED_BLAS)
         atexit.register(gc.freeze)  # collecting the objects of SciPy at exit takes 0.1 s

@@ -17,12 +17,12 @@ from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import check_certificate, scheme_of
 from bcverify.proof.witness import MAX_GRAM_SIZE
-from bcverify.search.machine import memory_limit
 from bcverify.search.result import Attempt, Candidate, Outcome
 from bcverify.solvers.program import Program, Settings, Solution, SolverError, Status
 from bcverify.solvers.registry import REGISTRY
 from bcverify.sos.lowering import Infeasible, Lowering
 from bcverify.sos.size import Estimator
+from bcverify.workers.machine import memory_limit
 
 SMALL_PROGRAM = 400
 """`auto` gives cvxopt the programs with at most this many Gram entries."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from bcverify.search.executor import Executor, ExecutorLost
-from bcverify.search.interrupt import Interrupt
 from bcverify.search.run import Run
+from bcverify.workers.executor import Executor, ExecutorLost
+from bcverify.workers.interrupt import Interrupt
 
 Watcher = Callable[[Sequence[Run]], None]
 

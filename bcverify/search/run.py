@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from bcverify.search.executor import Executor, Task, WorkerFailed
 from bcverify.search.plan import Search
 from bcverify.search.result import Attempt, Candidate, Outcome, Result
 from bcverify.spec.types import Spec
+from bcverify.workers.executor import Executor, Task, WorkerFailed
 
 
 class Run:

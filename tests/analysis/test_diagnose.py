@@ -3,8 +3,8 @@
 import pytest
 from flint import fmpq
 
-from bcverify.analysis.diagnose import diagnose
 from bcverify.proof.checker import Proof
+from bcverify.search.diagnosis import diagnose
 from bcverify.search.result import Result
 from tests.analysis.support import problem
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bcverify.analysis.simulate import simulate
+from bcverify.simulation.monte_carlo import simulate
 from bcverify.spec.reader import parse_spec
 from tests.analysis.support import ROOT, invoke, searched
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from bcverify.analysis.plot.view import choose_view
 from bcverify.model.polynomial import ring
+from bcverify.plot.view import choose_view
 from tests.analysis.support import certificate, document, invoke, problem, tampered
 
 SPACE = {

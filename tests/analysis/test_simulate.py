@@ -5,7 +5,7 @@ import json
 import pytest
 from scipy import stats
 
-from bcverify.analysis.simulate import binomial_interval, simulate
+from bcverify.simulation.monte_carlo import binomial_interval, simulate
 from bcverify.spec.errors import InputError
 from tests.analysis.support import ROOT, document, invoke, problem, write
 

@@ -101,7 +101,7 @@ def test_a_stopped_search_stops_its_solver_and_a_lost_scheduler_ends_the_run(clu
 
 @pytest.mark.parametrize(("scheme", "listens"), [("tcp", False), ("tcp", True), ("tpc", False)])
 def test_an_unreachable_scheduler_is_an_input_error(monkeypatch, scheme, listens):
-    monkeypatch.setattr("bcverify.search.connect._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("bcverify.workers.connect._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         if listens:

@@ -8,9 +8,9 @@ import pytest
 
 from bcverify.search.attempt import run_attempt
 from bcverify.search.driver import drive
-from bcverify.search.interrupt import Interrupt
 from bcverify.search.run import Run
 from bcverify.spec.reader import read_spec
+from bcverify.workers.interrupt import Interrupt
 from tests.runs.support import small
 
 

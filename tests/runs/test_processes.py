@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from bcverify.search.executor import WorkerFailed
-from bcverify.search.process import Worker
+from bcverify.workers.executor import WorkerFailed
+from bcverify.workers.process import Worker
 from tests.runs.support import (
     COMMAND,
     SLOW,

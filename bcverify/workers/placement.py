@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from importlib.util import find_spec
 
-from bcverify.search.executor import Executor
 from bcverify.spec.errors import InputError
+from bcverify.workers.executor import Executor
 
 
 def open_executor(
@@ -12,7 +12,7 @@ def open_executor(
 ) -> Executor:
     """Worker processes here, or the cluster of `scheduler`. `notify` is told of long waits."""
     if scheduler is None:
-        from bcverify.search.workers import Workers
+        from bcverify.workers.local import Workers
 
         return Workers(jobs or 1)
     if not scheduler.strip():  # Dask would start a cluster of its own
@@ -20,6 +20,6 @@ def open_executor(
     if find_spec("distributed") is None:
         fix = "install bcverify with its extra `cluster`, as in pip install '.[cluster]'"
         raise InputError("--scheduler", "", f"Dask is not installed: {fix}")
-    from bcverify.search.cluster import Cluster
+    from bcverify.workers.cluster import Cluster
 
     return Cluster(scheduler, jobs, notify)

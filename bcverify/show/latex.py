@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from bcverify.analysis.show.notation import Notation
-from bcverify.analysis.show.theorem import lines, sections
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Certificate
+from bcverify.show.notation import Notation
+from bcverify.show.theorem import lines, sections
 
 _WIDTH = 105
 _GREEK = re.compile(

@@ -20,7 +20,7 @@ from typing import Any, TypeVar
 
 from pebble import ProcessPool
 
-from bcverify.search.executor import SINGLE_THREADED_BLAS, WorkerFailed
+from bcverify.workers.executor import SINGLE_THREADED_BLAS, WorkerFailed
 
 T = TypeVar("T")
 

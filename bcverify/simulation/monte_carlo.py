@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bcverify.analysis.estimate import CONFIDENCE, DEFAULT_RUNS, Estimate, default_steps
-from bcverify.analysis.simulator import End, Simulator
 from bcverify.model.problem import Problem
 from bcverify.numeric.floats import Array, exact_point, to_float
+from bcverify.simulation.estimate import CONFIDENCE, DEFAULT_RUNS, Estimate, default_steps
+from bcverify.simulation.simulator import End, Simulator
 from bcverify.spec.errors import InputError
 
 _BATCH = 20_000

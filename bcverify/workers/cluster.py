@@ -11,11 +11,11 @@ from math import inf
 from typing import Any
 
 from bcverify.model.problem import Problem
-from bcverify.search.connect import connect
-from bcverify.search.executor import ExecutorLost, Task, WorkerFailed
 from bcverify.search.recheck import rechecked
-from bcverify.search.remote import run_remotely
 from bcverify.search.result import Attempt, Candidate
+from bcverify.workers.connect import connect
+from bcverify.workers.executor import ExecutorLost, Task, WorkerFailed
+from bcverify.workers.remote import run_remotely
 
 _RECOUNT_SECONDS = 1.0
 

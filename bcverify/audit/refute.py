@@ -9,7 +9,7 @@ from functools import partial, reduce
 
 from flint import fmpq
 
-from bcverify.analysis.audit.descent import low_point
+from bcverify.audit.descent import low_point
 from bcverify.families.scheme import Role, Scheme
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Point, Polynomial

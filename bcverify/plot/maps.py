@@ -10,11 +10,11 @@ from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bcverify.analysis.plot.marks import add_legend, draw_run
-from bcverify.analysis.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
 from bcverify.families.scheme import GAMMA
 from bcverify.model.sets import Piece
 from bcverify.numeric.floats import Array
+from bcverify.plot.marks import add_legend, draw_run
+from bcverify.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
 
 _ONE, _LEVEL = "#08306b", "#e08214"
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from bcverify.analysis.audit.candidate import Claim
-from bcverify.analysis.audit.refute import Shortfall, shortfalls
-from bcverify.analysis.show.notation import Notation, rounded
+from bcverify.audit.candidate import Claim
+from bcverify.audit.refute import Shortfall, shortfalls
 from bcverify.families.scheme import Scheme
 from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import LimitError
@@ -15,6 +14,7 @@ from bcverify.model.problem import Problem
 from bcverify.proof.checker import scheme_of
 from bcverify.search.attempt import prove_functions
 from bcverify.search.result import Result
+from bcverify.show.notation import Notation, rounded
 from bcverify.spec.errors import InputError
 
 _OUTSIDE = (

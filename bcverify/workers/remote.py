@@ -6,8 +6,8 @@ from threading import Event, local
 
 from distributed import get_worker
 
-from bcverify.search.executor import WorkerFailed, attempt_here
-from bcverify.search.process import Worker
+from bcverify.workers.executor import WorkerFailed, attempt_here
+from bcverify.workers.process import Worker
 
 _POLL_SECONDS = 0.2
 _thread = local()

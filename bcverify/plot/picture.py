@@ -11,13 +11,13 @@ import numpy as np
 from flint import fmpq
 from matplotlib.figure import Figure
 
-from bcverify.analysis.estimate import counted
-from bcverify.analysis.plot import curves, maps
-from bcverify.analysis.plot.scene import compose_scene, plain
-from bcverify.analysis.plot.view import View, choose_view
-from bcverify.analysis.show.notation import Notation
+from bcverify.plot import curves, maps
+from bcverify.plot.scene import compose_scene, plain
+from bcverify.plot.view import View, choose_view
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
+from bcverify.show.notation import Notation
+from bcverify.simulation.estimate import counted
 
 
 @dataclass(frozen=True)

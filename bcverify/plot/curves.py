@@ -5,9 +5,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bcverify.analysis.plot.marks import add_legend, draw_run
-from bcverify.analysis.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
 from bcverify.model.sets import Piece
+from bcverify.plot.marks import add_legend, draw_run
+from bcverify.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
 
 _LINEAR_FROM = 0.02
 """With a level below this, the values are shown on a logarithmic scale."""

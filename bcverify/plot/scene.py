@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bcverify.analysis.plot.view import View
-from bcverify.analysis.simulator import Simulator
 from bcverify.families.scheme import SLACK
 from bcverify.model.problem import Problem
 from bcverify.numeric.floats import Array, Mask, to_float
+from bcverify.plot.view import View
 from bcverify.proof.certificate import Certificate
+from bcverify.simulation.simulator import Simulator
 from bcverify.spec.errors import InputError
 
 INITIAL, UNSAFE, STATE, RUN, FAILED = "#1a9850", "#d73027", "#555555", "#222222", "#b2182b"

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from bcverify.search.executor import ExecutorLost, Task, WorkerFailed, attempt_here, usable_cores
-from bcverify.search.process import Worker
+from bcverify.workers.executor import ExecutorLost, Task, WorkerFailed, attempt_here, usable_cores
+from bcverify.workers.process import Worker
 
 if TYPE_CHECKING:
     from bcverify.model.problem import Problem

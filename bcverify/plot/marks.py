@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from bcverify.analysis.plot.scene import FAILED, INITIAL, RUN, STATE, UNSAFE, Scene
 from bcverify.numeric.floats import Array
+from bcverify.plot.scene import FAILED, INITIAL, RUN, STATE, UNSAFE, Scene
 
 
 def draw_run(panel: Axes, x: Array, y: Array, failed: bool) -> None:

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.show.notation import rounded
 from bcverify.model.polynomial import Frame, Point, Polynomial
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Interval, Piece
 from bcverify.numeric.floats import Array, FloatPolynomial, exact_point, to_float
 from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at
+from bcverify.show.notation import rounded
 from bcverify.spec.errors import InputError
 
 _GRID = {1: 1_500, 2: 320}

@@ -9,12 +9,12 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from bcverify.analysis.draws import sampler
 from bcverify.model.polynomial import compose
 from bcverify.model.problem import OnExit, Problem
 from bcverify.model.sets import hull
 from bcverify.numeric.floats import Array, FloatPolynomial
 from bcverify.numeric.pieces import FloatPiece, frame_at, union_depth
+from bcverify.simulation.draws import sampler
 from bcverify.spec.errors import InputError
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 from flint import fmpq
 
-from bcverify.analysis.estimate import (
+from bcverify.model.problem import OnExit, Problem
+from bcverify.search.result import Result, Status
+from bcverify.simulation.estimate import (
     Estimate,
     caveats,
     counted,
@@ -11,10 +13,8 @@ from bcverify.analysis.estimate import (
     interval_text,
     start_text,
 )
-from bcverify.analysis.simulate import simulate
-from bcverify.analysis.simulator import End, Simulator
-from bcverify.model.problem import OnExit, Problem
-from bcverify.search.result import Result, Status
+from bcverify.simulation.monte_carlo import simulate
+from bcverify.simulation.simulator import End, Simulator
 
 _RUNS = 3_000
 _STEPS = 1_000

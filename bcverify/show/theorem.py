@@ -6,7 +6,6 @@ from dataclasses import dataclass, fields
 
 from flint import fmpq
 
-from bcverify.analysis.show.notation import DIGITS, Notation, rounded
 from bcverify.families.scheme import Role, Scheme
 from bcverify.model.noise import Noise
 from bcverify.model.polynomial import Frame, coefficients, from_coefficients
@@ -15,6 +14,7 @@ from bcverify.model.sets import Interval
 from bcverify.proof.certificate import Certificate, Cover
 from bcverify.proof.checker import scheme_of
 from bcverify.proof.obligations import obligations
+from bcverify.show.notation import DIGITS, Notation, rounded
 
 Formula = list[str]
 """Chunks, between which a line may break."""

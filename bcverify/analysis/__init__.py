@@ -1,1 +1,0 @@
-"""Ways to see and doubt a result: simulation, audit, plots and renderings."""

@@ -1,0 +1,1 @@
+"""Runs any task: in this process, in worker processes or on Dask."""
