@@ -4,8 +4,8 @@ from bcverify.api.functions import check, load, simulate, synthesize
 from bcverify.api.result import Result
 from bcverify.proof.certificate import Rejected
 from bcverify.simulation.estimate import Estimate
+from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.spec.types import Spec
 
 __all__ = [
     "Estimate",

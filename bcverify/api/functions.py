@@ -15,10 +15,10 @@ from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.simulation.estimate import DEFAULT_RUNS, Estimate
+from bcverify.spec.contents import Spec
+from bcverify.spec.document.encoding import read_text
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec, spec_from_data
-from bcverify.spec.text import read_text
-from bcverify.spec.types import Spec
 from bcverify.workers.executor import InProcess
 from bcverify.workers.interrupt import Interrupt
 from bcverify.workers.placement import open_executor

@@ -14,9 +14,9 @@ from bcverify.model.polynomial import Polynomial
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import scheme_of
-from bcverify.spec.scope import Scope
-from bcverify.spec.tree import Node, read_tree
-from bcverify.spec.wording import quote, suggest
+from bcverify.spec.document.node import Node, read_tree
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.quoting import quote, suggest
 
 _KEYS = ("family", "functions", "constants", "name")
 _SHAPE_KEYS = ("ell", "k", "alpha", "beta")

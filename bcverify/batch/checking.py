@@ -11,8 +11,8 @@ from bcverify.batch.verdict import NoResult, Verdict
 from bcverify.proof.certificate import Rejected
 from bcverify.report.reader import read_report
 from bcverify.report.verify import verify_report
+from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.spec.types import Spec
 
 
 def check_files(

@@ -17,8 +17,8 @@ from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
 from bcverify.search.result import Result
 from bcverify.spec.compare import difference
+from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.spec.types import Spec
 
 _FORMAT = re.compile(rb'"format"\s*:\s*"%b"' % FORMAT.encode())
 

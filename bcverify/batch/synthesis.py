@@ -10,9 +10,9 @@ from bcverify.batch.verdict import NoResult, Verdict
 from bcverify.search.diagnosis import diagnose
 from bcverify.search.driver import Watcher, drive
 from bcverify.search.run import Run
+from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec
-from bcverify.spec.types import Spec
 from bcverify.workers.executor import Executor
 from bcverify.workers.interrupt import Interrupt
 

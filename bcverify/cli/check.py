@@ -25,10 +25,10 @@ def command(
     from bcverify.batch.checking import check_files
     from bcverify.batch.paths import find_reports, is_batch
     from bcverify.cli.summary import show
-    from bcverify.spec.options import read_target
+    from bcverify.spec.document.node import Node
+    from bcverify.spec.expressions.scope import Scope
     from bcverify.spec.reader import read_spec
-    from bcverify.spec.scope import Scope
-    from bcverify.spec.tree import Node
+    from bcverify.spec.sections.search import read_target
 
     wanted = None if target is None else read_target(Node(target, "--target"), Scope())
     files = find_reports(certificates)

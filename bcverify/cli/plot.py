@@ -21,8 +21,8 @@ def _items(texts: Sequence[str]) -> list[str]:
 
 def _assignments(option: str, texts: Sequence[str], form: str) -> dict[str, list[fmpq]]:
     """From name=value or name=low..high, whichever `form` shows, to the values of each name."""
-    from bcverify.spec.scope import Scope
-    from bcverify.spec.tree import Node
+    from bcverify.spec.document.node import Node
+    from bcverify.spec.expressions.scope import Scope
 
     found = {}
     for item in _items(texts):

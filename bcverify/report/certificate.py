@@ -8,9 +8,9 @@ from bcverify.families.scheme import Shape
 from bcverify.model.limits import MAX_ELL, MAX_K
 from bcverify.model.polynomial import Frame
 from bcverify.proof.certificate import Basis, Certificate, Cover, Term, Witness
-from bcverify.spec.scope import Scope
-from bcverify.spec.tree import Node
-from bcverify.spec.wording import printable
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.quoting import printable
 
 KEYS = (
     *("family", "variables", "degree", "ell", "k", "alpha", "beta", "cover"),

@@ -4,9 +4,9 @@ import json
 from decimal import Decimal, InvalidOperation
 from typing import NoReturn
 
+from bcverify.spec.document.encoding import NOT_UTF_8, UNDECODABLE, require_size, tidy
 from bcverify.spec.errors import InputError
-from bcverify.spec.text import NOT_UTF_8, UNDECODABLE, require_size, tidy
-from bcverify.spec.wording import quote
+from bcverify.spec.quoting import quote
 
 FORMAT = "bcverify/1"
 

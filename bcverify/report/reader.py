@@ -13,11 +13,11 @@ from bcverify.proof.certificate import Certificate
 from bcverify.report.certificate import KEYS, integer, read_certificate
 from bcverify.report.document import FORMAT, MAX_REPORT_BYTES, NOT_A_CERTIFICATE, parse_json
 from bcverify.search.result import Status
-from bcverify.spec.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
-from bcverify.spec.scope import Scope
-from bcverify.spec.text import read_text
-from bcverify.spec.tree import Node
-from bcverify.spec.wording import one_line, quote
+from bcverify.spec.document.encoding import read_text
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.quoting import one_line, quote
+from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
 
 _REQUIRED = ("status", "bound", "bound_exact", "problem", "certificate")
 

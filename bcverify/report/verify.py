@@ -10,8 +10,8 @@ from bcverify.report.reader import Report
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
 from bcverify.spec.compare import difference
+from bcverify.spec.document.node import Node
 from bcverify.spec.limits import Budget
-from bcverify.spec.tree import Node
 
 
 def verify_report(report: Report, problem: Problem | None = None) -> Result:

@@ -7,7 +7,7 @@ from flint import fmpq
 from bcverify.model.problem import OnExit
 from bcverify.model.sets import Interval
 from bcverify.search.result import Attempt, Outcome
-from bcverify.spec.types import Spec
+from bcverify.spec.contents import Spec
 
 
 def advise(

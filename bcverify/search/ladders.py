@@ -13,8 +13,8 @@ from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import scheme_of
 from bcverify.search.result import Candidate
 from bcverify.search.track import Position, Track
+from bcverify.spec.contents import Multipliers, Spec
 from bcverify.spec.errors import InputError
-from bcverify.spec.types import Multipliers, Spec
 
 DEGREES = tuple(range(2, 22, 2))
 ELLS = (1, 2, 3, 5, 8, 13, 21, 34)

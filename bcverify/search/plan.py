@@ -15,8 +15,8 @@ from bcverify.search.refute import failing_start
 from bcverify.search.result import SOLVERS, Attempt, Candidate, Result
 from bcverify.search.track import Position, Track
 from bcverify.sos.size import Estimator
+from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.spec.types import Spec
 
 BUDGET = 40.0
 """Estimated seconds that climbing may take in all. Values that the user gave are always tried."""

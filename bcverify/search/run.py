@@ -7,7 +7,7 @@ from math import inf
 
 from bcverify.search.plan import Search
 from bcverify.search.result import Attempt, Candidate, Outcome, Result
-from bcverify.spec.types import Spec
+from bcverify.spec.contents import Spec
 from bcverify.workers.executor import Executor, Task, WorkerFailed
 
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from types import MappingProxyType
 
-from bcverify.spec.noise import require_moments
-from bcverify.spec.options import SEARCH_KEYS, read_search, read_target, split_commas
-from bcverify.spec.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
-from bcverify.spec.scope import Scope
-from bcverify.spec.tree import Node, parse_tree, read_tree
-from bcverify.spec.types import Spec
-from bcverify.spec.wording import one_line
+from bcverify.spec.contents import Spec
+from bcverify.spec.document.node import Node, parse_tree, read_tree
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.quoting import one_line
+from bcverify.spec.sections.noise import require_moments
+from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
+from bcverify.spec.sections.search import SEARCH_KEYS, read_search, read_target, split_commas
 
 Overrides = Mapping[str, str]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from bcverify.families import FAMILIES
 from bcverify.model.distributions import DISTRIBUTIONS
 from bcverify.model.problem import OnExit
-from bcverify.spec.noise import SYNONYMS, distribution_keys
-from bcverify.spec.options import COVERS, RANGES
+from bcverify.spec.sections.noise import SYNONYMS, distribution_keys
+from bcverify.spec.sections.search import COVERS, RANGES
 
 Schema = dict[str, object]
 

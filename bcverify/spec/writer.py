@@ -9,7 +9,7 @@ from bcverify.model.noise import CorrelatedNormal
 from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Interval, Piece
-from bcverify.spec.noise import distribution_keys
+from bcverify.spec.sections.noise import distribution_keys
 
 _DECIMALS = 12
 _SHORT_BITS = 200

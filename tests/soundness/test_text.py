@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import bcverify
 from bcverify.cli.main import main
-from bcverify.spec.expression import parse_number
+from bcverify.spec.expressions.parser import parse_number
 
 STORED = Path(__file__).parents[1] / "report" / "format-1" / "bc.cert.json"
 

@@ -8,7 +8,7 @@ import sympy
 import yaml
 
 from bcverify.spec.errors import InputError
-from bcverify.spec.expression import parse_polynomial
+from bcverify.spec.expressions.parser import parse_polynomial
 from bcverify.spec.reader import parse_spec, spec_from_data
 from bcverify.spec.writer import format_polynomial, problem_document
 

@@ -5,7 +5,7 @@ import sympy
 from flint import fmpq
 
 from bcverify.spec.errors import InputError
-from bcverify.spec.expression import parse_number, parse_polynomial
+from bcverify.spec.expressions.parser import parse_number, parse_polynomial
 from bcverify.spec.writer import format_number, format_polynomial
 from tests.spec.generate import NAMES, damaged_expression, expression, to_sympy, try_expression
 

@@ -14,8 +14,8 @@ from bcverify.model.noise import CorrelatedNormal
 from bcverify.model.polynomial import ring
 from bcverify.model.problem import OnExit
 from bcverify.model.sets import Interval, Piece
+from bcverify.spec.contents import SearchOptions
 from bcverify.spec.reader import parse_spec, read_spec, spec_from_data
-from bcverify.spec.types import SearchOptions
 from bcverify.spec.writer import problem_document
 from tests.spec.base import BASE, DYNAMICS, HORIZON, NORMAL, STATE, UNSAFE, edited, read
 from tests.spec.generate import ROOT, SHIPPED, STORED, damaged_spec, try_spec

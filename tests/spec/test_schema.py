@@ -4,9 +4,9 @@ import pytest
 import yaml
 from jsonschema import Draft7Validator
 
-from bcverify.spec.options import SEARCH_KEYS
 from bcverify.spec.reader import read_spec
 from bcverify.spec.schema import spec_schema
+from bcverify.spec.sections.search import SEARCH_KEYS
 from bcverify.spec.writer import problem_document
 from tests.spec.base import HORIZON, STATE, UNSAFE, edited
 from tests.spec.generate import SHIPPED

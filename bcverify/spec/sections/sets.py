@@ -10,11 +10,11 @@ from bcverify.model.limits import MAX_PIECES, LimitError
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import OnExit
 from bcverify.model.sets import Box, Interval, Piece
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import Budget
-from bcverify.spec.pieces import read_piece
-from bcverify.spec.scope import Scope
-from bcverify.spec.tree import Node
-from bcverify.spec.wording import printable, quote
+from bcverify.spec.quoting import printable, quote
+from bcverify.spec.sections.pieces import read_piece
 from bcverify.spec.writer import format_interval, format_number
 
 Pieces = tuple[Piece, ...]

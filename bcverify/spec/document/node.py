@@ -12,11 +12,11 @@ from pathlib import Path
 from flint import fmpq, fmpz
 
 from bcverify.model.limits import LimitError
+from bcverify.spec.document.encoding import NOT_UTF_8, UNDECODABLE, read_text, require_size, tidy
+from bcverify.spec.document.markup import Located, parse_markup
 from bcverify.spec.errors import InputError
 from bcverify.spec.limits import MAX_LIST, MAX_NODES, MAX_SPEC_BYTES, require_short
-from bcverify.spec.markup import Located, parse_markup
-from bcverify.spec.text import NOT_UTF_8, UNDECODABLE, read_text, require_size, tidy
-from bcverify.spec.wording import printable, quote, suggest
+from bcverify.spec.quoting import printable, quote, suggest
 
 _WORDS = re.compile(r"[^\s()*+,^-]{1,500}")
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from bcverify.spec.tokens import INFINITIES, is_name, is_number
-from bcverify.spec.wording import DECIMAL_COMMA, printable, quote, suggest
+from bcverify.spec.expressions.tokens import INFINITIES, is_name, is_number
+from bcverify.spec.quoting import DECIMAL_COMMA, printable, quote, suggest
 
 BAD_EXPONENT = (
     "an exponent must be a whole number, or this is not a polynomial; "

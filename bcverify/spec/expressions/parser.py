@@ -17,11 +17,11 @@ from flint import fmpq, fmpz
 
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Polynomial
-from bcverify.spec import faults
 from bcverify.spec.errors import InputError
-from bcverify.spec.expansion import Expansion, Terms, constant_of
+from bcverify.spec.expressions import hints
+from bcverify.spec.expressions.expansion import Expansion, Terms, constant_of
+from bcverify.spec.expressions.tokens import is_name, is_number, number_value, tokenize
 from bcverify.spec.limits import MAX_INEQUALITIES, MAX_NESTING, Budget
-from bcverify.spec.tokens import is_name, is_number, number_value, tokenize
 
 Parameters = Mapping[str, fmpq]
 
@@ -107,12 +107,12 @@ class _Parser:
             left = right
         self._close("")
         if not found:
-            raise _fault(faults.no_relation(self._tokens))
+            raise _fault(hints.no_relation(self._tokens))
         return found
 
     def _close(self, token: str) -> None:
         if self._tokens[self._at] != token:
-            raise _fault(faults.after_operand(self._tokens, self._at))
+            raise _fault(hints.after_operand(self._tokens, self._at))
         self._at += 1
 
     def _sum(self) -> Terms:
@@ -138,13 +138,13 @@ class _Parser:
             self._at += 1
             reciprocal, exponent = self._signs(), constant_of(self._atom())
             if exponent is None or exponent.q != 1:
-                raise _fault(faults.BAD_EXPONENT)
+                raise _fault(hints.BAD_EXPONENT)
             result = self._power(result, -int(exponent) if reciprocal else int(exponent))
         return self.expansion.product(result, {0: fmpq(-1)}) if negated else result
 
     def _power(self, base: Terms, exponent: int) -> Terms:
         if exponent < 0 and not constant_of(base):
-            raise _fault(faults.BAD_DIVISOR if base else "this divides by zero")
+            raise _fault(hints.BAD_DIVISOR if base else "this divides by zero")
         return self.expansion.power(base, exponent)
 
     def _signs(self) -> bool:
@@ -165,9 +165,9 @@ class _Parser:
             return self.expansion.constant(self._parameters[token])
         if is_name(token):
             known = [*self._variables, *self._parameters]
-            raise _fault(faults.unknown_name(token, self._tokens[self._at], known))
+            raise _fault(hints.unknown_name(token, self._tokens[self._at], known))
         if token != "(":
-            raise _fault(faults.no_operand(self._tokens, self._at - 1))
+            raise _fault(hints.no_operand(self._tokens, self._at - 1))
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise LimitError(f"parentheses are nested past the limit of {MAX_NESTING} levels")

@@ -6,11 +6,11 @@ from flint import fmpq
 
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.sets import Box, Interval, Piece
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.expressions.tokens import INFINITIES, plain
 from bcverify.spec.limits import MAX_INEQUALITIES
-from bcverify.spec.scope import Scope
-from bcverify.spec.tokens import INFINITIES, plain
-from bcverify.spec.tree import Node
-from bcverify.spec.wording import DECIMAL_COMMA, quote, suggest
+from bcverify.spec.quoting import DECIMAL_COMMA, quote, suggest
 
 _INTERVAL = "an interval [low, high] or a single number"
 

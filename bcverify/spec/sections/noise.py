@@ -15,10 +15,10 @@ from bcverify.model.distributions import (
 )
 from bcverify.model.noise import CorrelatedNormal, Noise
 from bcverify.model.system import System
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import MAX_VARIABLES
-from bcverify.spec.scope import Scope
-from bcverify.spec.tree import Node
-from bcverify.spec.wording import printable, quote
+from bcverify.spec.quoting import printable, quote
 
 SYNONYMS = {"gaussian": "normal"}
 

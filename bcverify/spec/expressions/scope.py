@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from bcverify.model.polynomial import Polynomial
+from bcverify.spec.document.node import Node
 from bcverify.spec.errors import InputError
-from bcverify.spec.expression import parse_inequalities, parse_number, parse_polynomial
+from bcverify.spec.expressions.parser import parse_inequalities, parse_number, parse_polynomial
+from bcverify.spec.expressions.tokens import name_fault
 from bcverify.spec.limits import MAX_PARAMETERS, Budget
-from bcverify.spec.tokens import name_fault
-from bcverify.spec.tree import Node
-from bcverify.spec.wording import quote
+from bcverify.spec.quoting import quote
 
 
 class Scope:

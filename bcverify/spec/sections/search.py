@@ -9,11 +9,11 @@ from flint import fmpq
 
 from bcverify.families import FAMILIES
 from bcverify.model.limits import MAX_DEGREE, MAX_ELL, MAX_K
+from bcverify.spec.contents import Multipliers, SearchOptions
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import MAX_CANDIDATES, MAX_CHOICES
-from bcverify.spec.scope import Scope
-from bcverify.spec.tree import Node
-from bcverify.spec.types import Multipliers, SearchOptions
-from bcverify.spec.wording import DECIMAL_COMMA, quote
+from bcverify.spec.quoting import DECIMAL_COMMA, quote
 
 SEARCH_KEYS = tuple(field.name for field in fields(SearchOptions))
 RANGES = {"degree": (1, MAX_DEGREE), "ell": (0, MAX_ELL), "k": (1, MAX_K)}

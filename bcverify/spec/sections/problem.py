@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from bcverify.model.problem import OnExit, Problem
 from bcverify.model.system import System
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.expressions.tokens import INFINITIES
 from bcverify.spec.limits import MAX_HORIZON, MAX_VARIABLES
-from bcverify.spec.noise import read_noise
-from bcverify.spec.scope import Scope
-from bcverify.spec.sets import read_sets
-from bcverify.spec.tokens import INFINITIES
-from bcverify.spec.tree import Node
+from bcverify.spec.sections.noise import read_noise
+from bcverify.spec.sections.sets import read_sets
 
 REQUIRED_KEYS = ("dynamics", "sets")
 OPTIONAL_KEYS = ("noise", "horizon", "on_exit")

@@ -14,7 +14,7 @@ import yaml
 
 from bcverify.spec.errors import InputError
 from bcverify.spec.limits import MAX_NESTING, MAX_NODES, MAX_SPEC_BYTES
-from bcverify.spec.wording import DECIMAL_COMMA, printable, quote
+from bcverify.spec.quoting import DECIMAL_COMMA, printable, quote
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("null", "Null", "NULL", "~")

@@ -6,7 +6,7 @@ from flint import fmpq, fmpz
 
 from bcverify.model.limits import LimitError
 from bcverify.spec.limits import MAX_DIGITS, MAX_NAME_LENGTH
-from bcverify.spec.wording import quote
+from bcverify.spec.quoting import quote
 
 INFINITIES = ("inf", ".inf", "infinity", "∞")
 

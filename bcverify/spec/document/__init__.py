@@ -1,0 +1,1 @@
+"""A YAML or JSON file as nodes that know their place."""
