@@ -53,8 +53,8 @@ def synthesize(
     It runs in this process unless there are several jobs, a time limit or a Dask scheduler.
     """
     from bcverify.search.diagnosis import diagnose
-    from bcverify.search.driver import drive
-    from bcverify.search.run import Run
+    from bcverify.search.schedule import drive
+    from bcverify.search.search import Search
 
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError("jobs", "", f"must be a whole number of at least 1, not {jobs!r}")
@@ -65,12 +65,12 @@ def synthesize(
     with closing(
         InProcess() if here else open_executor(jobs, scheduler, warnings.warn)
     ) as executor:
-        run = Run(spec, solver, time_limit)
-        for _ in drive([run], executor, interrupt := Interrupt()):
+        search = Search(spec, solver, time_limit)
+        for _ in drive([search], executor, interrupt := Interrupt()):
             pass
-    run.stop(interrupt.reason)  # the executor may have been lost before the run could start
-    sealed = seal(spec, run.result())
-    advice = () if run.cut else diagnose(sealed.result, spec.target)
+    search.stop(interrupt.reason)  # the executor may have been lost before the search could start
+    sealed = seal(spec, search.result())
+    advice = () if search.cut else diagnose(sealed.result, spec.target)
     result = replace(sealed.result, notes=(*sealed.result.notes, *advice))
     return Result(replace(sealed, result=result), spec.name, spec.target)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from bcverify.audit.candidate import Claim
-from bcverify.audit.refute import Shortfall, shortfalls
+from bcverify.audit.claim import Claim
+from bcverify.audit.shortfalls import Shortfall, shortfalls
 from bcverify.families.scheme import Scheme
 from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import LimitError

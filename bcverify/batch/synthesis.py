@@ -8,8 +8,8 @@ from pathlib import Path
 from bcverify.batch.stored import require_replaceable, save, seal, stored_proof
 from bcverify.batch.verdict import NoResult, Verdict
 from bcverify.search.diagnosis import diagnose
-from bcverify.search.driver import Watcher, drive
-from bcverify.search.run import Run
+from bcverify.search.schedule import Watcher, drive
+from bcverify.search.search import Search
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec
@@ -29,21 +29,21 @@ class Synthesis:
     resume: bool
     interrupt: Interrupt
     verdicts: dict[Path, Verdict] = field(default_factory=dict)
-    _open: dict[Run, tuple[Path, float]] = field(default_factory=dict)
+    _open: dict[Search, tuple[Path, float]] = field(default_factory=dict)
 
     def run(self, executor: Executor, watch: Watcher | None = None) -> list[Verdict]:
         """A verdict for every spec, in the order of the specs."""
-        for run in drive(self._runs(), executor, self.interrupt, watch):
-            path, started = self._open.pop(run)
+        for search in drive(self._searches(), executor, self.interrupt, watch):
+            path, started = self._open.pop(search)
             try:
-                verdict = self._finish(run, self.reports[path])
+                verdict = self._finish(search, self.reports[path])
             except InputError as error:
                 verdict = Verdict(NoResult.ERROR, error=str(error))
             self._record(path, verdict, started)
         unrun = Verdict(NoResult.NOT_RUN, notes=(f"Not started: {self.interrupt.reason}.",))
         return [self.verdicts.get(path) or replace(unrun, spec=path) for path in self.specs]
 
-    def _runs(self) -> Iterator[Run]:
+    def _searches(self) -> Iterator[Search]:
         """Open each spec when its turn comes. One that is bad or already proved ends here."""
         for path, fault in self.specs.items():
             if self.interrupt.reason:
@@ -57,26 +57,26 @@ class Synthesis:
                     self._record(path, verdict, started)
                     continue
                 require_replaceable(self.reports[path])
-                run = Run(spec, self.solver, self.time_limit)
+                search = Search(spec, self.solver, self.time_limit)
             except InputError as error:
                 self._record(path, Verdict(NoResult.ERROR, error=str(error)), started)
             else:
-                self._open[run] = (path, started)
-                yield run
+                self._open[search] = (path, started)
+                yield search
 
-    def _finish(self, run: Run, report: Path) -> Verdict:
-        sealed = seal(run.spec, run.result())
-        verdict = Verdict.of(sealed.result, run.spec.name, run.spec.target)
+    def _finish(self, search: Search, report: Path) -> Verdict:
+        sealed = seal(search.spec, search.result())
+        verdict = Verdict.of(sealed.result, search.spec.name, search.spec.target)
         notes = sealed.result.notes
         try:
             saved = save(sealed, report)
         except InputError as error:
-            return replace(verdict, notes=notes, error=str(error), cut_short=bool(run.cut))
-        if not (run.cut or self.interrupt.reason):
-            notes += tuple(diagnose(sealed.result, run.spec.target))
+            return replace(verdict, notes=notes, error=str(error), cut_short=bool(search.cut))
+        if not (search.cut or self.interrupt.reason):
+            notes += tuple(diagnose(sealed.result, search.spec.target))
         notes += saved.notes
         return replace(
-            verdict, report=saved.path, kept=saved.kept, notes=notes, cut_short=bool(run.cut)
+            verdict, report=saved.path, kept=saved.kept, notes=notes, cut_short=bool(search.cut)
         )
 
     def _record(self, path: Path, verdict: Verdict, started: float) -> None:

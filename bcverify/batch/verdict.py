@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flint import fmpq
 
-from bcverify.batch.wording import CONDITIONAL_WARNING, describe
+from bcverify.batch.statement import CONDITIONAL_WARNING, describe
 from bcverify.report.rounding import float_bound, format_bound
 from bcverify.search.result import Result, Status
 from bcverify.spec.writer import format_number

@@ -44,7 +44,7 @@ def command(
     and 2 for bad input.
     """
     from bcverify.audit.audit import audit
-    from bcverify.audit.candidate import read_claim
+    from bcverify.audit.claim import read_claim
     from bcverify.batch.paths import report_paths
     from bcverify.batch.stored import require_replaceable, save, seal
     from bcverify.batch.verdict import Verdict

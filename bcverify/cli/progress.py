@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from bcverify.cli.output import console, printable
 from bcverify.report.rounding import format_bound
-from bcverify.search.driver import Watcher
-from bcverify.search.run import Run
+from bcverify.search.schedule import Watcher
+from bcverify.search.search import Search
 
 
 @contextmanager
@@ -25,14 +25,14 @@ def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
     with Progress(*columns, console=console(err=True), transient=True, expand=True) as display:
         line = display.add_task("starting", total=None)
 
-        def watch(runs: Sequence[Run]) -> None:
+        def watch(searches: Sequence[Search]) -> None:
             count = f"{len(finished)} of {total} done; " if total > 1 else ""
-            display.update(line, description=count + printable(_activity(runs[0])))
+            display.update(line, description=count + printable(_activity(searches[0])))
 
         yield watch
 
 
-def _activity(run: Run) -> str:
-    best = run.result().bound
+def _activity(search: Search) -> str:
+    best = search.result().bound
     so_far = f" (best so far: {format_bound(best)})" if best > 0 else ""
-    return f"{run.spec.name}{so_far}: trying {'; '.join(map(str, run.running))}"
+    return f"{search.spec.name}{so_far}: trying {'; '.join(map(str, search.running))}"

@@ -20,7 +20,7 @@ from bcverify.cli.problem import FILE
 )
 def command(path: Path, style: str) -> None:
     """Check a certificate, then print it as text, LaTeX or Python."""
-    from bcverify.batch.wording import CONDITIONAL_WARNING, describe
+    from bcverify.batch.statement import CONDITIONAL_WARNING, describe
     from bcverify.cli.verified import verified
     from bcverify.search.result import Status
     from bcverify.show import latex, python, text

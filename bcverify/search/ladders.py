@@ -1,4 +1,4 @@
-"""From a spec's `search` block to tracks. Given values are all tried; other keys are climbed."""
+"""From a spec's `search` block to climbs. Given values are all tried; other keys are climbed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
@@ -11,8 +11,8 @@ from bcverify.families.scheme import ONE, Family, Shape
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import scheme_of
+from bcverify.search.climb import Climb, Position
 from bcverify.search.result import Candidate
-from bcverify.search.track import Position, Track
 from bcverify.spec.contents import Multipliers, Spec
 from bcverify.spec.errors import InputError
 
@@ -30,7 +30,7 @@ _CHEAP_COVER = 3.0
 Seconds = Callable[[Candidate], float]
 
 
-def tracks(spec: Spec, solver: str, seconds: Seconds) -> list[Track]:
+def climbs(spec: Spec, solver: str, seconds: Seconds) -> list[Climb]:
     options, found, faults = spec.search, [], []
     for name in options.family or _default_families(spec):
         family = FAMILIES[name]
@@ -40,7 +40,7 @@ def tracks(spec: Spec, solver: str, seconds: Seconds) -> list[Track]:
         ]
         for values in product(*given):
             try:
-                found.append(_track(spec.problem, family, solver, seconds, *values))
+                found.append(_climb(spec.problem, family, solver, seconds, *values))
             except Rejected as error:
                 faults.append(str(error))
     if not found:
@@ -71,7 +71,7 @@ def _spread(values: Multipliers, count: int) -> Multipliers:
     return values * count if len(values) == 1 else values
 
 
-def _track(
+def _climb(
     problem: Problem,
     family: Family,
     solver: str,
@@ -82,7 +82,7 @@ def _track(
     alpha: Multipliers | None,
     beta: Multipliers | None,
     cover: str | None,
-) -> Track:
+) -> Climb:
     """Raises `Rejected` when the given values do not fit the family."""
     if ell is None and alpha and len(alpha) > 1:
         ell = len(alpha)
@@ -118,4 +118,4 @@ def _track(
 
     candidate(Position(0, 0, 0))
     sizes = Position(len(degrees), len(ells), len(variants))
-    return Track(candidate, sizes, 1 if ells is ELLS else len(ells), sweeps=len(betas) > 1)
+    return Climb(candidate, sizes, 1 if ells is ELLS else len(ells), sweeps=len(betas) > 1)

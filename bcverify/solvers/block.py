@@ -15,9 +15,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bcverify.solvers.batch import Batch
 from bcverify.solvers.newton import Direction, Newton
 from bcverify.solvers.program import Array, Iterate, Pattern, Program, Settings, Solution, Status
+from bcverify.solvers.stack import Stack
 from bcverify.solvers.tuning import Tuning
 
 
@@ -36,26 +36,26 @@ class _Reading:
 
 def solve(program: Program, settings: Settings, tuning: Tuning | None = None) -> Solution:
     tuning = tuning or Tuning()
-    batches = _batches(program, settings, tuning)
-    rows = max(batch.pattern.rows for batch in batches)
-    threaded = settings.threads > 1 and rows**2 > tuning.batch_entries
+    stacks = _stacks(program, settings, tuning)
+    rows = max(stack.pattern.rows for stack in stacks)
+    threaded = settings.threads > 1 and rows**2 > tuning.stack_entries
     with ThreadPoolExecutor(settings.threads) if threaded else nullcontext() as pool:
-        return _Method(program, settings, tuning, batches, pool).run()
+        return _Method(program, settings, tuning, stacks, pool).run()
 
 
-def _batches(program: Program, settings: Settings, tuning: Tuning) -> list[Batch]:
+def _stacks(program: Program, settings: Settings, tuning: Tuning) -> list[Stack]:
     """Dearest first, so that threads finish together."""
     members: dict[Pattern, list[int]] = {}
     for g, constraint in enumerate(program.constraints):
         members.setdefault(constraint.pattern, []).append(g)
-    columns, batches = program.columns(), []
+    columns, stacks = program.columns(), []
     for pattern, own in members.items():
-        size = max(1, tuning.batch_entries // pattern.rows**2)
+        size = max(1, tuning.stack_entries // pattern.rows**2)
         for start in range(0, len(own), size):
-            batches.append(
-                Batch(program, columns, own[start : start + size], settings.margin, tuning)
+            stacks.append(
+                Stack(program, columns, own[start : start + size], settings.margin, tuning)
             )
-    return sorted(batches, key=lambda batch: -len(batch.members) * batch.pattern.rows**3)
+    return sorted(stacks, key=lambda stack: -len(stack.members) * stack.pattern.rows**3)
 
 
 class _Method:
@@ -64,12 +64,12 @@ class _Method:
         program: Program,
         settings: Settings,
         tuning: Tuning,
-        batches: list[Batch],
+        stacks: list[Stack],
         pool: Executor | None,
     ) -> None:
-        self._settings, self._tuning, self._batches = settings, tuning, batches
-        self._newton = Newton(program, batches, pool, tuning)
-        self._grams = [cone for batch in batches for cone in batch.grams]
+        self._settings, self._tuning, self._stacks = settings, tuning, stacks
+        self._newton = Newton(program, stacks, pool, tuning)
+        self._grams = [cone for stack in stacks for cone in stack.grams]
         self._degree = sum(cone.spectrum.size for cone in self._grams)
         self._cost, self._constraints = program.cost, len(program.constraints)
         self._z, self._rho = np.zeros_like(self._cost), 1.0
@@ -94,10 +94,10 @@ class _Method:
         return Solution(status or Status.STALLED, readings[surest].objective, list(self._kept))
 
     def _read(self) -> _Reading:
-        usable = all(self._newton.each(lambda batch: batch.measure(self._z)))
+        usable = all(self._newton.each(lambda stack: stack.measure(self._z)))
         gap = sum(float(np.vdot(cone.spectrum, cone.spectrum)) for cone in self._grams)
         trace = sum(float(np.vdot(cone.factor, cone.factor)) for cone in self._grams)
-        price = sum(batch.price for batch in self._batches)
+        price = sum(stack.price for stack in self._stacks)
         least_rho = max(self._settings.regularisation, price / trace)
         doubt = 2 * gap + max(self._rho - least_rho, 0) * trace
         objective, dual = float(self._cost @ self._z), self._newton.dual_residual()
@@ -112,9 +112,9 @@ class _Method:
         if reading.usable and reading.objective < best:
             found = {
                 g: (factors, float(margin))
-                for batch in self._batches
+                for stack in self._stacks
                 for g, factors, margin in zip(
-                    batch.members, batch.factors(), batch.margins, strict=True
+                    stack.members, stack.factors(), stack.margins, strict=True
                 )
             }
             factors, margins = zip(*(found[g] for g in range(self._constraints)), strict=True)
@@ -138,7 +138,7 @@ class _Method:
 
     def _predict(self, reading: _Reading) -> tuple[Direction, float]:
         """The direction towards μ = 0, and the share σ of μ that its success suggests aiming at."""
-        sums = [[-cone.point for cone in batch.cones] for batch in self._batches]
+        sums = [[-cone.point for cone in stack.cones] for stack in self._stacks]
         direction = self._newton.rough(sums, self._rho - reading.least_rho, reading.dual_residual)
         ranges = self._newton.each(
             lambda b, own: [c.relative_range(p) for c, p in zip(b.cones, own, strict=True)],
@@ -149,8 +149,8 @@ class _Method:
         dual = 1 / max(1.0, *(1 + most for own in ranges for _, most in own))
         gap = sum(
             float(np.vdot(cone.point + primal * p, (1 - dual) * cone.point - dual * p))
-            for batch, own in zip(self._batches, direction.primal, strict=True)
-            for cone, p in zip(batch.grams, own, strict=False)
+            for stack, own in zip(self._stacks, direction.primal, strict=True)
+            for cone, p in zip(stack.grams, own, strict=False)
         )
         sigma = max(gap / reading.gap, 0.0) ** max(1.0, 3 * min(primal, dual) ** 2)
         wasted = self._tuning.defect * self._tuning.price_gap * reading.price / reading.gap
@@ -162,7 +162,7 @@ class _Method:
         """The direction to take, and by how much it lowers ρ."""
         mu = sigma * reading.gap / self._degree
         sums = self._newton.each(
-            lambda batch, p, d: batch.centring(mu, p, d), predictor.primal, predictor.dual()
+            lambda stack, p, d: stack.centring(mu, p, d), predictor.primal, predictor.dual()
         )
         drop = self._rho - max(reading.least_rho, sigma * self._rho)
         return self._newton.accurate(sums, drop, reading.dual_residual, sigma), drop
@@ -170,12 +170,12 @@ class _Method:
     def _advance(self, direction: Direction, drop: float) -> None:
         step, dual = self._tuning.step, direction.dual()
         primal_length, dual_length = (
-            -step / min(self._newton.each(lambda batch, own: batch.least_below(own, -step), side))
+            -step / min(self._newton.each(lambda stack, own: stack.least_below(own, -step), side))
             for side in (direction.primal, dual)
         )
         lengths = (primal_length, dual_length)
         self._newton.each(
-            lambda batch, *own: batch.move(lengths, *own), direction.y, direction.primal, dual
+            lambda stack, *own: stack.move(lengths, *own), direction.y, direction.primal, dual
         )
         self._z = self._z + primal_length * direction.z
         self._rho -= dual_length * drop

@@ -14,14 +14,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bcverify.solvers.batch import Batch
 from bcverify.solvers.fronts import Fronts
 from bcverify.solvers.program import Array, Program
+from bcverify.solvers.stack import Stack
 from bcverify.solvers.tuning import Tuning
 
 T = TypeVar("T")
 PerCone = list[list[Array]]
-"""One array for each cone of each batch."""
+"""One array for each cone of each stack."""
 
 
 @dataclass
@@ -40,48 +40,48 @@ class Direction:
 
 class Newton:
     def __init__(
-        self, program: Program, batches: Sequence[Batch], pool: Executor | None, tuning: Tuning
+        self, program: Program, stacks: Sequence[Stack], pool: Executor | None, tuning: Tuning
     ) -> None:
-        self._batches, self._pool, self._tuning = batches, pool, tuning
+        self._stacks, self._pool, self._tuning = stacks, pool, tuning
         self._fronts = Fronts(program)
         self._constraints, self._cost = len(program.constraints), program.cost
 
     def each(self, work: Callable[..., T], *arguments: Sequence[Any]) -> list[T]:
-        """work(batch, ...) for every batch. Batches are independent, so threads change no bit."""
-        return list((self._pool.map if self._pool else map)(work, self._batches, *arguments))
+        """work(stack, ...) for every stack. Stacks are independent, so threads change no bit."""
+        return list((self._pool.map if self._pool else map)(work, self._stacks, *arguments))
 
     def dual_residual(self) -> Array:
         size = len(self._cost)
-        return self._cost - sum((b.pull(b.y, size) for b in self._batches), np.zeros(size))
+        return self._cost - sum((b.pull(b.y, size) for b in self._stacks), np.zeros(size))
 
-    def factor(self, only: Sequence[Batch] | None = None) -> None:
-        self.each(lambda batch: batch.factor() if only is None or batch in only else None)
+    def factor(self, only: Sequence[Stack] | None = None) -> None:
+        self.each(lambda stack: stack.factor() if only is None or stack in only else None)
         rows = [np.empty(0)] * self._constraints
-        for batch in self._batches:
-            for g, whitened in zip(batch.members, batch.whitened_free, strict=True):
+        for stack in self._stacks:
+            for g, whitened in zip(stack.members, stack.whitened_free, strict=True):
                 rows[g] = whitened
         self._fronts.factor(rows)
 
     def rough(self, sums: PerCone, drop: float, dual: Array) -> Direction:
         """One solve, for a step that lowers ρ by `drop`."""
-        base = self.each(lambda batch, own: batch.loosened(own, drop), sums)
-        y = [np.zeros_like(batch.y) for batch in self._batches]
+        base = self.each(lambda stack, own: stack.loosened(own, drop), sums)
+        y = [np.zeros_like(stack.y) for stack in self._stacks]
         direction = Direction(np.zeros_like(dual), y, base, sums)
         self._add_solution(direction, self._defects(direction), dual)
         return direction
 
     def accurate(self, sums: PerCone, drop: float, dual: Array, sigma: float) -> Direction:
         """The same, refined. Constraints on which refinement fails change to QR."""
-        tolerances = [batch.tolerance(sigma) for batch in self._batches]
+        tolerances = [stack.tolerance(sigma) for stack in self._stacks]
         while True:
             direction = self.rough(sums, drop, dual)
             changed = []
-            for batch, excess in zip(
-                self._batches, self._refine(direction, tolerances), strict=True
+            for stack, excess in zip(
+                self._stacks, self._refine(direction, tolerances), strict=True
             ):
-                if batch.schur.can_use_qr and (~batch.schur.uses_qr[excess > 1]).any():
-                    batch.schur.uses_qr[excess > 1] = True
-                    changed.append(batch)
+                if stack.schur.can_use_qr and (~stack.schur.uses_qr[excess > 1]).any():
+                    stack.schur.uses_qr[excess > 1] = True
+                    changed.append(stack)
             if not changed:
                 return direction
             self.factor(changed)
@@ -100,13 +100,13 @@ class Newton:
         return excess
 
     def _defects(self, direction: Direction) -> list[Array]:
-        return self.each(lambda batch, own: batch.defect(direction.z, own), direction.primal)
+        return self.each(lambda stack, own: stack.defect(direction.z, own), direction.primal)
 
     def _add_solution(self, direction: Direction, defects: Sequence[Array], dual: Array) -> None:
-        whitened = [batch.whiten(d) for batch, d in zip(self._batches, defects, strict=True)]
+        whitened = [stack.whiten(d) for stack, d in zip(self._stacks, defects, strict=True)]
         rhs = -dual
-        for batch, own in zip(self._batches, whitened, strict=True):
-            rhs += batch.pull(own, len(rhs), whitened=True)
+        for stack, own in zip(self._stacks, whitened, strict=True):
+            rhs += stack.pull(own, len(rhs), whitened=True)
         z = self._fronts.solve(rhs)
         direction.z += z
         for i, (y, lifted) in enumerate(self.each(lambda b, own: b.complete(own, z), whitened)):

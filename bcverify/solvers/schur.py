@@ -1,4 +1,4 @@
-"""For each constraint of a batch, a matrix W that whitens its scaled constraint map: W G = Qᵀ.
+"""For each constraint of a stack, a matrix W that whitens its scaled constraint map: W G = Qᵀ.
 
 The inverse Cholesky factor of the Schur complement G Gᵀ is cheap, since G is never formed, but it
 squares the condition number. Once a constraint's steps lose accuracy it changes to Cholesky QR:

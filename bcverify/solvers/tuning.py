@@ -54,6 +54,6 @@ class Tuning:
     kept: int = 4
     """How many of the last usable points to hand to the exact check."""
 
-    batch_entries: int = 150_000
+    stack_entries: int = 150_000
     """Constraints of one pattern are stacked up to this many entries of Schur complement. Threads
     pay only when one constraint alone has more: on smaller arrays they wait for each other."""

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from bcverify.cli.main import main
 from bcverify.report.writer import render_report
 from bcverify.search.attempt import run_attempt
-from bcverify.search.plan import Search
+from bcverify.search.planner import Planner
 from bcverify.spec.reader import parse_spec, spec_from_data
 
 ROOT = Path(__file__).parents[2]
@@ -43,7 +43,7 @@ def invoke(*arguments):
 
 
 def searched(spec):
-    search = Search(spec)
+    search = Planner(spec)
     while upcoming := search.upcoming():
         search.record(run_attempt(spec.problem, upcoming[0]))
     return search.result()

@@ -10,7 +10,7 @@ from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
 from bcverify.search.attempt import run_attempt
-from bcverify.search.plan import Search
+from bcverify.search.planner import Planner
 from bcverify.search.result import Outcome
 
 ROOT = Path(__file__).parents[2]
@@ -29,7 +29,7 @@ def load(name, **overrides):
 
 def search(spec, solver="auto", *, may_fail=False):
     """The result that the checker reads from the report, with the search's attempts and notes."""
-    plan = Search(spec, solver)
+    plan = Planner(spec, solver)
     while candidates := plan.upcoming():
         attempt = run_attempt(spec.problem, candidates[0])
         assert may_fail or attempt.outcome is not Outcome.ERROR, attempt.reason

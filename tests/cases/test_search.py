@@ -7,7 +7,7 @@ import pytest
 
 import bcverify
 from bcverify.search import attempt as attempts
-from bcverify.search.plan import Search
+from bcverify.search.planner import Planner
 from bcverify.search.result import Outcome
 from bcverify.solvers.program import SolverError
 from bcverify.solvers.registry import REGISTRY
@@ -107,7 +107,7 @@ def test_the_order_and_names_of_variables_do_not_matter(variant):
 
 def test_the_certificate_does_not_depend_on_the_number_of_threads():
     spec = load("lotka-volterra", family="chain", degree=6, ell=2)
-    candidate = Search(spec, "block").upcoming()[0]
+    candidate = Planner(spec, "block").upcoming()[0]
     one, two = (attempts.run_attempt(spec.problem, candidate, threads) for threads in (1, 2))
     assert one.outcome is Outcome.PROVED
     assert one.certificate == two.certificate

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from bcverify.proof.checker import Proof
 from bcverify.search.attempt import run_attempt
-from bcverify.search.plan import Search
+from bcverify.search.planner import Planner
 from bcverify.search.recheck import rechecked
 from bcverify.search.result import Outcome
 from bcverify.spec.reader import read_spec
@@ -124,7 +124,7 @@ def test_a_missing_extra_is_named(monkeypatch):
 
 def test_what_a_worker_returns_is_checked_again():
     spec = read_spec(small("small.yaml"))
-    candidate = Search(spec).upcoming()[0]
+    candidate = Planner(spec).upcoming()[0]
     honest = run_attempt(spec.problem, candidate)
     boastful = replace(honest, proof=Proof(fmpq(1), None))
     assert rechecked(spec.problem, candidate, boastful).bound == honest.bound < 1

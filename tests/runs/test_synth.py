@@ -10,7 +10,7 @@ import pytest
 from flint import fmpq
 
 from bcverify.proof.checker import Proof
-from bcverify.search.plan import Search
+from bcverify.search.planner import Planner
 from tests.runs.support import ROOT, read, run, small, stored_bound, write
 
 
@@ -109,9 +109,9 @@ def test_a_file_that_is_no_report_is_never_overwritten():
 
 
 def test_only_what_the_written_text_proves_is_printed(monkeypatch):
-    honest = Search.result
+    honest = Planner.result
     monkeypatch.setattr(
-        Search, "result", lambda *given: replace(honest(*given), proof=Proof(fmpq(1), None))
+        Planner, "result", lambda *given: replace(honest(*given), proof=Proof(fmpq(1), None))
     )
     result = run("synth", small("small.yaml"), "--json")
     assert result.exit_code == 1

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from bcverify.search.plan import Search
+from bcverify.search.planner import Planner
 from bcverify.search.result import Attempt, Candidate, Outcome, Result
 from bcverify.spec.contents import Spec
 from bcverify.workers.executor import Executor, Task, WorkerFailed
 
 
-class Run:
+class Search:
     """`cut` says why the search ended before its time, and is empty if it did not."""
 
     def __init__(self, spec: Spec, solver: str = "auto", time_limit: float | None = None) -> None:
@@ -20,8 +20,8 @@ class Run:
         self.running: dict[Candidate, tuple[Task, float]] = {}
         self._time_limit = inf if time_limit is None else time_limit
         self._deadline = time.monotonic() + self._time_limit
-        self._search = Search(spec, solver)
-        self._upcoming = self._search.upcoming()
+        self._planner = Planner(spec, solver)
+        self._upcoming = self._planner.upcoming()
         self._held: dict[Candidate, Attempt] = {}
 
     @property
@@ -57,8 +57,8 @@ class Run:
                     self._held[candidate] = _failed(candidate, Outcome.ERROR, str(error), started)
                 del self.running[candidate]
         while self._upcoming and self._upcoming[0] in self._held:
-            self._search.record(self._held.pop(self._upcoming[0]))
-            self._upcoming = self._search.upcoming()
+            self._planner.record(self._held.pop(self._upcoming[0]))
+            self._upcoming = self._planner.upcoming()
         self._held = {c: attempt for c, attempt in self._held.items() if c in self._upcoming}
         for candidate in [c for c in self.running if c not in self._upcoming]:
             self.running.pop(candidate)[0].stop()
@@ -76,7 +76,7 @@ class Run:
 
     def result(self) -> Result:
         """The best that is known so far."""
-        result = self._search.result(self._held[c] for c in self._upcoming if c in self._held)
+        result = self._planner.result(self._held[c] for c in self._upcoming if c in self._held)
         if self.cut:
             return replace(result, notes=(f"The search was cut short: {self.cut}.", *result.notes))
         return result

@@ -1,6 +1,6 @@
 """A climb through the templates of one family, from cheap to dear.
 
-A track has three ladders: degree, ℓ, and variants (values of k and β). Until something is proved it
+A climb has three ladders: degree, ℓ, and variants (values of k and β). Until something is proved it
 climbs degree and ℓ together. From then on it steps from its best template along one ladder at a
 time, and leaves a ladder when steps along it stop paying. Last it tries degree and ℓ together.
 """
@@ -48,7 +48,7 @@ def _log_odds(bound: fmpq) -> float:
 
 
 @dataclass
-class Track:
+class Climb:
     """`sizes` are the ladders' lengths, and `ell_patience` is how far ahead it looks along ℓ.
 
     With `sweeps`, every variant is tried whatever the bound.

@@ -23,7 +23,7 @@ def _times(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-class Batch:
+class Stack:
     def __init__(
         self,
         program: Program,
@@ -48,14 +48,14 @@ class Batch:
         self.whitened_free = np.empty_like(self._free)  # K = W F
 
         sizes = sorted({block.size for block in pattern.blocks}, reverse=True)
-        stacks = [[block for block in pattern.blocks if block.size == size] for size in sizes]
+        groups = [[block for block in pattern.blocks if block.size == size] for size in sizes]
         self._places = [
-            next((c, stack.index(block)) for c, stack in enumerate(stacks) if block in stack)
+            next((c, group.index(block)) for c, group in enumerate(groups) if block in group)
             for block in pattern.blocks
         ]
         self.grams = [
-            (Cone if stack[0].size > 1 else Scalars)(stack, count, tuning.primal_start, 1.0)
-            for stack in stacks
+            (Cone if group[0].size > 1 else Scalars)(group, count, tuning.primal_start, 1.0)
+            for group in groups
         ]
         self._weight = max(1.0, tuning.margin_weight * sum(b.size for b in pattern.blocks))
         direction = csr_array(pattern.margin[:, None])

@@ -7,8 +7,8 @@ from functools import cache
 import pytest
 
 from bcverify.search.attempt import run_attempt
-from bcverify.search.driver import drive
-from bcverify.search.run import Run
+from bcverify.search.schedule import drive
+from bcverify.search.search import Search
 from bcverify.spec.reader import read_spec
 from bcverify.workers.interrupt import Interrupt
 from tests.runs.support import small
@@ -60,8 +60,8 @@ def test_the_result_does_not_depend_on_the_order_in_which_attempts_end(case):
     results = []
     for seed in range(20):
         executor = Shuffler(1 + seed % 4, solve, seed)
-        (run,) = drive([Run(spec)], executor, executor)
-        results.append(run.result())
+        (search,) = drive([Search(spec)], executor, executor)
+        results.append(search.result())
         assert executor.most == executor.slots()
         assert not executor.tasks
     assert len(results[0].attempts) > 1
@@ -73,14 +73,14 @@ def test_only_as_many_specs_are_open_as_there_are_slots(case):
     refuted = read_spec(small("refuted.yaml", start="1"))
     executor, opened = Shuffler(3, solve), []
 
-    def runs():
+    def searches():
         for i in range(40):
-            opened.append(Run(spec if i % 8 == 0 else refuted))
+            opened.append(Search(spec if i % 8 == 0 else refuted))
             assert len(opened) <= 3
             yield opened[-1]
 
     ended = 0
-    for run in drive(runs(), executor, executor):
-        opened.remove(run)
+    for search in drive(searches(), executor, executor):
+        opened.remove(search)
         ended += 1
     assert (ended, executor.most) == (40, 3)

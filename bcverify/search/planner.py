@@ -10,10 +10,10 @@ from flint import fmpq
 from bcverify.model.limits import LimitError
 from bcverify.proof.checker import scheme_of
 from bcverify.search.advice import advise
-from bcverify.search.ladders import tracks
-from bcverify.search.refute import failing_start
+from bcverify.search.climb import Climb, Position
+from bcverify.search.counterexample import failing_start
+from bcverify.search.ladders import climbs
 from bcverify.search.result import SOLVERS, Attempt, Candidate, Result
-from bcverify.search.track import Position, Track
 from bcverify.sos.size import Estimator
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
@@ -27,7 +27,7 @@ NEGLIGIBLE_RISK = fmpq(1, 10**10)
 """About the least risk that double precision resolves."""
 
 
-class Search:
+class Planner:
     def __init__(self, spec: Spec, solver: str = "auto") -> None:
         if solver not in SOLVERS:
             raise InputError("--solver", "", f"must be one of {', '.join(SOLVERS)}")
@@ -42,7 +42,7 @@ class Search:
         self._attempts: list[Attempt] = []
         self._best: Attempt | None = None
         try:
-            self._tracks = tracks(spec, solver, self._seconds)
+            self._climbs = climbs(spec, solver, self._seconds)
             self._counterexample = failing_start(spec.problem)
         except LimitError as error:
             raise InputError(spec.source, "", str(error)) from None
@@ -54,8 +54,8 @@ class Search:
 
     def record(self, attempt: Attempt) -> None:
         """Take the result of the first upcoming candidate."""
-        for track, position in self._upcoming[attempt.candidate]:
-            track.record(position, replace(attempt, certificate=None))
+        for climb, position in self._upcoming[attempt.candidate]:
+            climb.record(position, replace(attempt, certificate=None))
         self._spent += self._seconds(attempt.candidate)
         self._attempts.append(replace(attempt, certificate=None))
         if attempt.bound > (self._best.bound if self._best else 0):
@@ -96,7 +96,7 @@ class Search:
         self._out_of_budget |= not affordable
         return affordable
 
-    def _plan(self) -> dict[Candidate, list[tuple[Track, Position]]]:
+    def _plan(self) -> dict[Candidate, list[tuple[Climb, Position]]]:
         bound, target = self._best.bound if self._best else fmpq(0), self._spec.target
         done = bound > 0 and (bound == 1 or (target is not None and bound >= target))
         if done or self._counterexample is not None:
@@ -104,14 +104,14 @@ class Search:
         climbing = target is not None or 1 - bound > NEGLIGIBLE_RISK
         self._out_of_budget = False
         steps = [
-            (tier, self._seconds(track.candidate(position)) / gain, track, position)
-            for track in self._tracks
-            if climbing or not track.attempts
-            for position, tier, gain in track.frontier(
+            (tier, self._seconds(climb.candidate(position)) / gain, climb, position)
+            for climb in self._climbs
+            if climbing or not climb.attempts
+            for position, tier, gain in climb.frontier(
                 partial(self._affordable, self._budget(bound))
             )
         ]
-        plan: dict[Candidate, list[tuple[Track, Position]]] = {}
-        for _, _, track, position in sorted(steps, key=lambda step: step[:2]):
-            plan.setdefault(track.candidate(position), []).append((track, position))
+        plan: dict[Candidate, list[tuple[Climb, Position]]] = {}
+        for _, _, climb, position in sorted(steps, key=lambda step: step[:2]):
+            plan.setdefault(climb.candidate(position), []).append((climb, position))
         return plan
