@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from bcverify.batch.paths import find_specs, report_paths
-from tests.runs.support import read, run, small, write
+from tests.support.commands import read, run, small, write
 
 
 def test_a_batch_goes_on_past_a_bad_spec_and_exits_with_its_highest_code():

@@ -8,7 +8,7 @@ import sys
 import pytest
 import sympy
 
-from tests.analysis.support import certificate, document, invoke, tampered
+from tests.support.specs import certificate, document, invoke, tampered
 
 HOSTILE = 'a"""\'\n\\input{x} $_%&#\x1b[2J θ'
 

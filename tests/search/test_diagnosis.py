@@ -6,7 +6,7 @@ from flint import fmpq
 from bcverify.proof.checker import Proof
 from bcverify.search.diagnosis import diagnose
 from bcverify.search.result import Result
-from tests.analysis.support import problem
+from tests.support.specs import problem
 
 LEAKY = {"dynamics": "x - 1 + w/10"}
 

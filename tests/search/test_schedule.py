@@ -11,7 +11,7 @@ from bcverify.search.schedule import drive
 from bcverify.search.search import Search
 from bcverify.spec.reader import read_spec
 from bcverify.workers.interrupt import Interrupt
-from tests.runs.support import small
+from tests.support.commands import small
 
 
 @dataclass(eq=False)

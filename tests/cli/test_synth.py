@@ -11,7 +11,7 @@ from flint import fmpq
 
 from bcverify.proof.checker import Proof
 from bcverify.search.planner import Planner
-from tests.runs.support import ROOT, read, run, small, stored_bound, write
+from tests.support.commands import ROOT, read, run, small, stored_bound, write
 
 
 def test_the_summary_says_what_was_proved():

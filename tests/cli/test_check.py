@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import bcverify
 from bcverify.cli.main import COMMANDS, main
-from tests.runs.support import COMMAND, read, run, small, write
+from tests.support.commands import COMMAND, read, run, small, write
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 
 from bcverify.workers.executor import WorkerFailed
 from bcverify.workers.process import Worker
-from tests.runs.support import (
+from tests.support.commands import (
     COMMAND,
     SLOW,
     busy_solver,

@@ -17,7 +17,7 @@ from bcverify.search.planner import Planner
 from bcverify.search.recheck import rechecked
 from bcverify.search.result import Outcome
 from bcverify.spec.reader import read_spec
-from tests.runs.support import (
+from tests.support.commands import (
     SLOW,
     busy_solver,
     cpu_seconds,

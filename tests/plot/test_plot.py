@@ -9,7 +9,7 @@ from flint import fmpq
 
 from bcverify.model.polynomial import ring
 from bcverify.plot.view import choose_view
-from tests.analysis.support import certificate, document, invoke, problem, tampered
+from tests.support.specs import certificate, document, invoke, problem, tampered
 
 SPACE = {
     "dynamics": {"x": "x/2 + w/10", "θ_b_c": "θ_b_c/2", "z": "z/2"},

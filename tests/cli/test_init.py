@@ -4,7 +4,7 @@ import pytest
 
 from bcverify.simulation.monte_carlo import simulate
 from bcverify.spec.reader import parse_spec
-from tests.analysis.support import ROOT, invoke, searched
+from tests.support.specs import ROOT, invoke, searched
 
 NAMES = sorted(path.stem for path in (ROOT / "bcverify/starters").glob("*.yaml"))
 

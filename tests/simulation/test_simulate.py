@@ -7,7 +7,7 @@ from scipy import stats
 
 from bcverify.simulation.monte_carlo import binomial_interval, simulate
 from bcverify.spec.errors import InputError
-from tests.analysis.support import ROOT, document, invoke, problem, write
+from tests.support.specs import ROOT, document, invoke, problem, write
 
 LINE = {"x": ["-inf", "inf"]}
 MOMENTS = {"distribution": "moments", "moments": [0, 1, 0, 3]}

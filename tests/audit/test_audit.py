@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 import sympy
 
-from tests.analysis.support import ROOT, certificate, document, invoke, write
+from tests.support.specs import ROOT, certificate, document, invoke, write
 
 x = sympy.Symbol("x")
 EXAMPLE = ROOT / "specs/paper/example-1d.yaml"

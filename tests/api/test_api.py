@@ -11,7 +11,7 @@ import pytest
 import sympy
 
 import bcverify
-from tests.runs.support import ROOT, SLOW, small, write
+from tests.support.commands import ROOT, SLOW, small, write
 
 SNIPPETS = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
 
