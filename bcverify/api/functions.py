@@ -14,6 +14,7 @@ from bcverify.batch.stored import Sealed, seal
 from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
+from bcverify.search.tasks import PRELOAD
 from bcverify.simulation.estimate import DEFAULT_RUNS, Estimate
 from bcverify.spec.contents import Spec
 from bcverify.spec.document.encoding import read_text
@@ -63,7 +64,7 @@ def synthesize(
     spec = _loaded(spec)
     here = jobs in (None, 1) and time_limit is None and scheduler is None
     with closing(
-        InProcess() if here else open_executor(jobs, scheduler, warnings.warn)
+        InProcess() if here else open_executor(jobs, scheduler, warnings.warn, PRELOAD)
     ) as executor:
         search = Search(spec, solver, time_limit)
         for _ in drive([search], executor, interrupt := Interrupt()):

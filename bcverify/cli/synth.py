@@ -14,6 +14,7 @@ import click
 from bcverify.cli.output import json_option, say
 from bcverify.cli.problem import FILE, overrides
 from bcverify.search.result import SOLVERS
+from bcverify.search.tasks import PRELOAD
 
 _OVERRIDES = {
     "--family": ("NAMES", "Certificate families, as in ibc,chain."),
@@ -96,7 +97,7 @@ def command(
         os.environ.update(SINGLE_THREADED_BLAS)
         atexit.register(gc.freeze)  # collecting the objects of SciPy at exit takes 0.1 s
         # The workers load the solvers while this process loads the rest.
-        with closing(open_executor(jobs, scheduler, partial(say, err=True))) as executor:
+        with closing(open_executor(jobs, scheduler, partial(say, err=True), PRELOAD)) as executor:
             from bcverify.batch.paths import find_specs, is_batch, report_paths
             from bcverify.batch.synthesis import Synthesis
             from bcverify.cli.progress import progress

@@ -6,9 +6,11 @@ from dataclasses import replace
 from math import inf
 
 from bcverify.search.planner import Planner
+from bcverify.search.recheck import rechecked
 from bcverify.search.result import Attempt, Candidate, Outcome, Result
+from bcverify.search.tasks import Solve
 from bcverify.spec.contents import Spec
-from bcverify.workers.executor import Executor, Task, WorkerFailed
+from bcverify.workers.executor import Executor, Ticket, WorkerFailed
 
 
 class Search:
@@ -17,7 +19,8 @@ class Search:
     def __init__(self, spec: Spec, solver: str = "auto", time_limit: float | None = None) -> None:
         self.spec = spec
         self.cut = ""
-        self.running: dict[Candidate, tuple[Task, float]] = {}
+        self._doubts = False
+        self.running: dict[Candidate, tuple[Ticket, float]] = {}
         self._time_limit = inf if time_limit is None else time_limit
         self._deadline = time.monotonic() + self._time_limit
         self._planner = Planner(spec, solver)
@@ -42,7 +45,8 @@ class Search:
         for candidate in self._upcoming:
             if candidate not in self.running and candidate not in self._held:
                 started = time.monotonic()
-                task = executor.start(self.spec.problem, candidate, wake)
+                task = executor.start(Solve(self.spec.problem, candidate), wake)
+                self._doubts = executor.is_remote
                 self.running[candidate] = (task, started)
                 return True
         return False
@@ -52,7 +56,10 @@ class Search:
         for candidate, (task, started) in list(self.running.items()):
             if task.done():
                 try:
-                    self._held[candidate] = task.collect()
+                    attempt = task.collect()
+                    if self._doubts:
+                        attempt = rechecked(self.spec.problem, candidate, attempt)
+                    self._held[candidate] = attempt
                 except WorkerFailed as error:
                     self._held[candidate] = _failed(candidate, Outcome.ERROR, str(error), started)
                 del self.running[candidate]

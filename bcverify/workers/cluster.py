@@ -1,4 +1,4 @@
-"""Attempts on a Dask cluster. This module needs the extra `cluster`."""
+"""Tasks on a Dask cluster. This module needs the extra `cluster`."""
 
 import logging
 import pickle
@@ -10,36 +10,31 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from bcverify.model.problem import Problem
-from bcverify.search.recheck import rechecked
-from bcverify.search.result import Attempt, Candidate
 from bcverify.workers.connect import connect
-from bcverify.workers.executor import ExecutorLost, Task, WorkerFailed
+from bcverify.workers.executor import ExecutorLost, Task, Ticket, WorkerFailed
 from bcverify.workers.remote import run_remotely
 
 _RECOUNT_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
-class _Task:
+class _Ticket:
     cluster: "Cluster"
     future: Any
-    problem: Problem
-    candidate: Candidate
 
     def done(self) -> bool:
         return bool(self.future.done())
 
-    def collect(self) -> Attempt:
+    def collect(self) -> Any:
         try:
             answer = pickle.loads(self.future.result())
         except (CancelledError, OSError):
             raise self.cluster.lost from None
         except Exception as error:
             raise WorkerFailed(f"the Dask task failed: {error!r}") from None
-        if not isinstance(answer, Attempt):
-            raise WorkerFailed(str(answer))
-        return rechecked(self.problem, self.candidate, answer)
+        if isinstance(answer, WorkerFailed):
+            raise answer
+        return answer
 
     def stop(self) -> None:
         with suppress(ExecutorLost), self.cluster.connection():
@@ -47,7 +42,9 @@ class _Task:
 
 
 class Cluster:
-    """Runs `jobs` attempts at once, or one on each thread that the cluster has at the time."""
+    """Runs `jobs` tasks at once, or one on each thread that the cluster has at the time."""
+
+    is_remote = True
 
     def __init__(self, address: str, jobs: int | None, notify: Callable[[str], None]) -> None:
         self.lost = ExecutorLost(f"the Dask scheduler at {address} was lost")
@@ -64,12 +61,12 @@ class Cluster:
             self._threads, self._counted = threads, time.monotonic()
         return self._jobs or max(self._threads, 1)
 
-    def start(self, problem: Problem, candidate: Candidate, wake: Callable[[], None]) -> Task:
-        request = pickle.dumps((problem, candidate))
+    def start(self, task: Task, wake: Callable[[], None]) -> Ticket:
+        request = pickle.dumps(task)
         with self.connection():
             future = self._client.submit(run_remotely, request, pure=False)
             future.add_done_callback(lambda _: wake())
-        return _Task(self, future, problem, candidate)
+        return _Ticket(self, future)
 
     def close(self) -> None:
         # A client that has lost its scheduler logs tracebacks as it closes; the loss is reported.

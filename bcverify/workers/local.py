@@ -1,42 +1,40 @@
-"""Attempts in worker processes on this machine."""
+"""Tasks in worker processes on this machine."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
-from bcverify.workers.executor import ExecutorLost, Task, WorkerFailed, attempt_here, usable_cores
+from bcverify.workers.executor import ExecutorLost, Task, Ticket, WorkerFailed, usable_cores
 from bcverify.workers.process import Worker
-
-if TYPE_CHECKING:
-    from bcverify.model.problem import Problem
-    from bcverify.search.result import Attempt, Candidate
 
 
 @dataclass(frozen=True)
-class _Task:
+class _Ticket:
     worker: Worker
-    future: "Future[Attempt]"
+    future: Future[Any]
     idle: list[Worker]
 
     def done(self) -> bool:
         return self.future.done()
 
-    def collect(self) -> "Attempt":
-        attempt = self.worker.result(self.future)
+    def collect(self) -> Any:
+        answer = self.worker.result(self.future)
         self.idle.append(self.worker)
-        return attempt
+        return answer
 
     def stop(self) -> None:
         self.worker.kill()
 
 
 class Workers:
-    """Up to `jobs` workers, which share the cores. They start loading the solvers at once."""
+    """Up to `jobs` workers, which share the cores. They import `preload` at once."""
 
-    def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
+    is_remote = False
+
+    def __init__(self, jobs: int, preload: str) -> None:
+        self._jobs, self._preload = jobs, preload
         self._threads = max(1, usable_cores() // jobs)
         self._all: list[Worker] = []
         self._idle: list[Worker] = []
@@ -47,12 +45,12 @@ class Workers:
     def slots(self) -> int:
         return self._jobs
 
-    def start(self, problem: "Problem", candidate: "Candidate", wake: Callable[[], None]) -> Task:
+    def start(self, task: Task, wake: Callable[[], None]) -> Ticket:
         self._idle[:] = [worker for worker in self._idle if worker.is_alive]
         worker = self._idle.pop() if self._idle else self._new_worker()
-        future = worker.submit(attempt_here, problem, candidate, self._threads)
+        future = worker.submit(task, self._threads)
         future.add_done_callback(lambda _: wake())
-        return _Task(worker, future, self._idle)
+        return _Ticket(worker, future, self._idle)
 
     def close(self) -> None:
         for worker in self._all:
@@ -63,7 +61,7 @@ class Workers:
     def _new_worker(self) -> Worker:
         self._all = [worker for worker in self._all if not worker.is_released]
         try:
-            self._all.append(Worker())
+            self._all.append(Worker(self._preload))
         except WorkerFailed as error:
             raise ExecutorLost(str(error)) from None
         return self._all[-1]

@@ -8,13 +8,13 @@ from bcverify.workers.executor import Executor
 
 
 def open_executor(
-    jobs: int | None, scheduler: str | None, notify: Callable[[str], None]
+    jobs: int | None, scheduler: str | None, notify: Callable[[str], None], preload: str
 ) -> Executor:
     """Worker processes here, or the cluster of `scheduler`. `notify` is told of long waits."""
     if scheduler is None:
         from bcverify.workers.local import Workers
 
-        return Workers(jobs or 1)
+        return Workers(jobs or 1, preload)
     if not scheduler.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler", "", "the address is empty")
     if find_spec("distributed") is None:

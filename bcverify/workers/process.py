@@ -31,11 +31,11 @@ _starting = Lock()
 class Worker:
     """Runs one call at a time. It lives no longer than the thread that made it."""
 
-    def __init__(self) -> None:
+    def __init__(self, preload: str = "bcverify") -> None:
         context = _SingleUseContext()
         self._future: Future[Any] = Future()
         try:
-            self._pool = ProcessPool(1, initializer=_prepare, context=context)
+            self._pool = ProcessPool(1, initializer=_prepare, initargs=[preload], context=context)
             with _starting, _main_hidden(), _interrupts_blocked():
                 _ = self._pool.active  # asking starts it
         except (OSError, RuntimeError) as error:
@@ -131,7 +131,7 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _prepare() -> None:
+def _prepare(preload: str) -> None:
     """The first thing that a worker does."""
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for the solver
     if sys.platform == "linux":  # this works even while a solver holds the interpreter's lock
@@ -141,7 +141,7 @@ def _prepare() -> None:
     Thread(target=_end_with_parent, daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # standard output belongs to the results
     os.environ.update(SINGLE_THREADED_BLAS)
-    import_module("bcverify.search.attempt")
+    import_module(preload)
 
 
 def _end_with_parent() -> None:

@@ -6,7 +6,7 @@ from threading import Event, local
 
 from distributed import get_worker
 
-from bcverify.workers.executor import WorkerFailed, attempt_here
+from bcverify.workers.executor import WorkerFailed
 from bcverify.workers.process import Worker
 
 _POLL_SECONDS = 0.2
@@ -14,12 +14,12 @@ _thread = local()
 
 
 def run_remotely(request: bytes) -> bytes:
-    """A pickled problem and candidate to a pickled attempt, or the reason why there is none."""
+    """A pickled task to its pickled answer, or to the `WorkerFailed` that it ended in."""
     dask_worker = get_worker()
     state = dask_worker.state.tasks[dask_worker.get_current_task()]
     try:
         worker, done = _own_worker(), Event()
-        future = worker.submit(attempt_here, *pickle.loads(request), 1)
+        future = worker.submit(pickle.loads(request), 1)
         future.add_done_callback(lambda _: done.set())
         while not done.wait(_POLL_SECONDS):
             # Dask marks a running task whose client has cancelled it or gone, and lets it run on.
@@ -27,11 +27,11 @@ def run_remotely(request: bytes) -> bytes:
                 worker.kill()
         return pickle.dumps(worker.result(future))
     except WorkerFailed as error:
-        return pickle.dumps(str(error))
+        return pickle.dumps(error)
 
 
 def _own_worker() -> Worker:
-    """This thread's process. It is kept between attempts, so that the solvers load once."""
+    """This thread's process. It is kept between tasks, so that the solvers load once."""
     worker: Worker | None = getattr(_thread, "worker", None)
     if worker is None or not worker.is_alive:
         # A daemon may start no process, lest it leave orphans. Ours ends with its parent.

@@ -34,13 +34,15 @@ class Task:
 class Shuffler(Interrupt):
     """Both executor and clock: one of its tasks ends each time that the driver waits."""
 
+    is_remote = False
+
     def __init__(self, slots, solve, seed=0):
         super().__init__()
         self.slots, self.solve, self.random = lambda: slots, solve, random.Random(seed)
         self.tasks, self.most = [], 0
 
-    def start(self, problem, candidate, wake):
-        self.tasks.append(Task(self, self.solve(candidate)))
+    def start(self, task, wake):
+        self.tasks.append(Task(self, self.solve(task.candidate)))
         self.most = max(self.most, len(self.tasks))
         return self.tasks[-1]
 
