@@ -69,6 +69,8 @@ def synthesize(
         search = Search(spec, solver, time_limit)
         for _ in drive([search], executor, interrupt := Interrupt()):
             pass
+    if search.error:
+        raise search.error
     search.stop(interrupt.reason)  # the executor may have been lost before the search could start
     sealed = seal(spec, search.result())
     advice = () if search.cut else diagnose(sealed.result, spec.target)

@@ -67,6 +67,10 @@ class Synthesis:
     def _finish(self, search: Search, report: Path) -> Verdict:
         sealed = seal(search.spec, search.result())
         verdict = Verdict.of(sealed.result, search.spec.name, search.spec.target)
+        if search.error:
+            if verdict.bound == 0:
+                raise search.error
+            verdict = replace(verdict, error=str(search.error))  # what was proved is still saved
         notes = sealed.result.notes
         try:
             saved = save(sealed, report)

@@ -18,10 +18,11 @@ from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import check_certificate, scheme_of
 from bcverify.proof.witness import MAX_GRAM_SIZE
 from bcverify.search.result import Attempt, Candidate, Outcome
-from bcverify.solvers.program import Program, Settings, Solution, SolverError, Status
+from bcverify.solvers.program import LicenceError, Program, Settings, Solution, SolverError, Status
 from bcverify.solvers.registry import REGISTRY
 from bcverify.sos.lowering import Infeasible, Lowering
 from bcverify.sos.size import Estimator
+from bcverify.spec.errors import InputError
 from bcverify.workers.machine import memory_limit
 
 SMALL_PROGRAM = 400
@@ -86,6 +87,8 @@ def _timed(
             # A threaded BLAS sums in an order that depends on its thread count.
             with _blas().limit(limits=1), np.errstate(all="ignore"):
                 attempt = _solve(problem, candidate, threads, fixed)
+    except LicenceError as error:
+        raise InputError("--solver", "", str(error)) from None
     except Infeasible as error:
         attempt = failed(Outcome.NO_BOUND, str(error))
     except (LimitError, MemoryError) as error:

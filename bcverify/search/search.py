@@ -10,15 +10,20 @@ from bcverify.search.recheck import rechecked
 from bcverify.search.result import Attempt, Candidate, Outcome, Result
 from bcverify.search.tasks import Solve
 from bcverify.spec.contents import Spec
+from bcverify.spec.errors import InputError
 from bcverify.workers.executor import Executor, Ticket, WorkerFailed
 
 
 class Search:
-    """`cut` says why the search ended before its time, and is empty if it did not."""
+    """`cut` says why the search ended before its time, and is empty if it did not.
+
+    `error` is the bad input that a task met, such as a solver with no licence. It ends the search.
+    """
 
     def __init__(self, spec: Spec, solver: str = "auto", time_limit: float | None = None) -> None:
         self.spec = spec
         self.cut = ""
+        self.error: InputError | None = None
         self._doubts = False
         self.running: dict[Candidate, tuple[Ticket, float]] = {}
         self._time_limit = inf if time_limit is None else time_limit
@@ -62,7 +67,11 @@ class Search:
                     self._held[candidate] = attempt
                 except WorkerFailed as error:
                     self._held[candidate] = _failed(candidate, Outcome.ERROR, str(error), started)
+                except InputError as error:
+                    self.error = error
                 del self.running[candidate]
+        if self.error:
+            self.stop(self.error.cause)
         while self._upcoming and self._upcoming[0] in self._held:
             self._planner.record(self._held.pop(self._upcoming[0]))
             self._upcoming = self._planner.upcoming()

@@ -18,6 +18,7 @@ from scipy.sparse import coo_array
 from bcverify.solvers.program import (
     Array,
     Iterate,
+    LicenceError,
     Program,
     Settings,
     Solution,
@@ -29,6 +30,7 @@ _TOLERANCES = {"cvxopt": 1e-7}
 """Tighter than this, cvxopt overshoots or divides by zero. The others take the default below."""
 _TOLERANCE = 1e-9
 _ITERATIONS = 100
+_MOSEK_LICENCE_CODES = range(1000, 1029)
 
 
 def solve(program: Program, settings: Settings, solver: str) -> Solution:
@@ -40,13 +42,20 @@ def solve(program: Program, settings: Settings, solver: str) -> Solution:
             primals=None,
             duals=None,
             max_iterations=_ITERATIONS,
-            rel_prim_fsb_tol=tolerance,
+            abs_prim_fsb_tol=tolerance,  # picos hands MOSEK these two,
+            abs_dual_fsb_tol=tolerance,
+            rel_prim_fsb_tol=tolerance,  # and the others these
             rel_dual_fsb_tol=tolerance,
             rel_ipm_opt_tol=tolerance,
             abs_ipm_opt_tol=tolerance,
             cvxopt_kktsolver="qr",  # cvxopt's own default; picos would fall back on a dense LDL
+            mosek_params={"MSK_IPAR_NUM_THREADS": settings.threads},  # it would take every core
         )
     except Exception as error:  # each solver has its own ways to fail
+        if solver == "mosek" and getattr(error, "errno", None) in _MOSEK_LICENCE_CODES:
+            fix = "Set MOSEKLM_LICENSE_FILE to a valid licence, or choose another solver"
+            why = " ".join(str(error).split()).rstrip(".")
+            raise LicenceError(f"MOSEK has no licence for this run: {why}. {fix}") from None
         raise SolverError(f"{solver} failed: {type(error).__name__}: {error}") from error
     if any(link.dual is None for link in links):
         return Solution(Status.STALLED, None, [])

@@ -122,3 +122,7 @@ class Solution:
 
 class SolverError(Exception):
     """A solver is missing, refused the program, or crashed."""
+
+
+class LicenceError(Exception):
+    """A solver may not run here, so there is no use in giving it another program."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from bcverify.spec.errors import InputError
 from bcverify.workers.connect import connect
 from bcverify.workers.executor import ExecutorLost, Task, Ticket, WorkerFailed
 from bcverify.workers.remote import run_remotely
@@ -32,7 +33,7 @@ class _Ticket:
             raise self.cluster.lost from None
         except Exception as error:
             raise WorkerFailed(f"the Dask task failed: {error!r}") from None
-        if isinstance(answer, WorkerFailed):
+        if isinstance(answer, WorkerFailed | InputError):
             raise answer
         return answer
 

@@ -27,7 +27,10 @@ class Ticket(Protocol):
     def done(self) -> bool: ...
 
     def collect(self) -> Any:
-        """What the task returned, once it is done. Raises `WorkerFailed` or `ExecutorLost`."""
+        """What the task returned, once it is done.
+
+        Raises the task's own `InputError`, or `WorkerFailed` or `ExecutorLost`.
+        """
 
     def stop(self) -> None: ...
 

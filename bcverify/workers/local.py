@@ -20,9 +20,10 @@ class _Ticket:
         return self.future.done()
 
     def collect(self) -> Any:
-        answer = self.worker.result(self.future)
-        self.idle.append(self.worker)
-        return answer
+        try:
+            return self.worker.result(self.future)
+        finally:
+            self.idle.append(self.worker)
 
     def stop(self) -> None:
         self.worker.kill()

@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 from pebble import ProcessPool
 
+from bcverify.spec.errors import InputError
 from bcverify.workers.executor import SINGLE_THREADED_BLAS, WorkerFailed
 
 T = TypeVar("T")
@@ -64,6 +65,8 @@ class Worker:
     def result(self, future: Future[T]) -> T:
         try:
             return future.result()
+        except InputError:
+            raise
         except Exception as error:
             if self.is_alive:
                 self.kill()

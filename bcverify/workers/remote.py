@@ -6,6 +6,7 @@ from threading import Event, local
 
 from distributed import get_worker
 
+from bcverify.spec.errors import InputError
 from bcverify.workers.executor import WorkerFailed
 from bcverify.workers.process import Worker
 
@@ -14,7 +15,7 @@ _thread = local()
 
 
 def run_remotely(request: bytes) -> bytes:
-    """A pickled task to its pickled answer, or to the `WorkerFailed` that it ended in."""
+    """A pickled task to its pickled answer, or to the error that it ended in."""
     dask_worker = get_worker()
     state = dask_worker.state.tasks[dask_worker.get_current_task()]
     try:
@@ -26,7 +27,7 @@ def run_remotely(request: bytes) -> bytes:
             if state.state == "cancelled":
                 worker.kill()
         return pickle.dumps(worker.result(future))
-    except WorkerFailed as error:
+    except (WorkerFailed, InputError) as error:
         return pickle.dumps(error)
 
 
