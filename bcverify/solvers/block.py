@@ -31,6 +31,7 @@ class _Reading:
     price: float
     least_rho: float
     doubt: float
+    dual_bound: float
     dual_residual: Array
 
 
@@ -101,7 +102,9 @@ class _Method:
         least_rho = max(self._settings.regularisation, price / trace)
         doubt = 2 * gap + max(self._rho - least_rho, 0) * trace
         objective, dual = float(self._cost @ self._z), self._newton.dual_residual()
-        return _Reading(objective, usable, gap, price, least_rho, doubt, dual)
+        unsettled = 2 * (gap + price) + self._tuning.growth * self._rho * trace
+        bound = objective - unsettled - abs(float(dual @ self._z))
+        return _Reading(objective, usable, gap, price, least_rho, doubt, bound, dual)
 
     def _keep(self, reading: _Reading) -> None:
         best = self._kept[0].objective if self._kept else 1.0
@@ -127,6 +130,8 @@ class _Method:
         close = max(close, tuning.absolute_gap, tuning.price_gap * reading.price)
         if reading.usable and (reading.doubt < close or risk < self._settings.good_enough):
             return Status.CONVERGED
+        if reading.dual_bound > self._settings.hopeless and reading.gap < tuning.defect:
+            return Status.USELESS
         doubt = reading.doubt + abs(float(reading.dual_residual @ self._z))
         if risk - doubt > 1 - tuning.useless_gap and doubt < tuning.defect:
             return Status.USELESS

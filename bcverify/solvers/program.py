@@ -93,6 +93,8 @@ class Settings:
     good_enough: float = 0.0
     """A usable point with an objective below this ends the solve."""
     threads: int = 1
+    hopeless: float = 1.0
+    """The solve ends as useless once the dual bound shows that the optimum is above this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +109,7 @@ class Iterate:
 
 class Status(Enum):
     CONVERGED = "converged"
-    USELESS = "useless"  # the optimum is no better than a risk of 1
+    USELESS = "useless"  # the optimum is no better than `hopeless`
     STALLED = "stalled"
 
 

@@ -31,6 +31,8 @@ class Tuning:
     """Stop when the gap is this share of what the margins cost: no further step can pay."""
     useless_gap: float = 1e-5
     """Stop when the optimal risk is known to be within this of 1."""
+    growth: float = 4.0
+    """The dual bound holds for Gram matrices of up to this multiple of the present trace."""
 
     defect: float = 0.1
     """The share of a margin, or of the present residual, that a step's own error may take."""

@@ -54,6 +54,18 @@ def test_a_risk_above_one_ends_the_solve_with_nothing():
     assert (solution.status, solution.iterates) == (Status.USELESS, [])
 
 
+def test_a_solve_is_given_up_only_if_its_optimum_is_hopeless():
+    program = least_upper_bound([0.2, 0.1, 0.1])  # the maximum is 0.4, at 1
+    assert block.solve(program, Settings(hopeless=0.3)).status is Status.USELESS
+    assert block.solve(program, Settings(hopeless=0.401)).iterates[0].objective < 0.401
+
+
+def test_the_first_usable_point_that_is_good_enough_ends_the_solve():
+    solution = block.solve(least_upper_bound([0.2, 0.1, 0.1]), Settings(good_enough=0.6))
+    first, *earlier = (iterate.objective for iterate in solution.iterates)
+    assert 0.4 < first < 0.6 <= min(earlier, default=1)
+
+
 @pytest.mark.parametrize("spread", [1.0, 1e8], ids=["cholesky", "qr"])
 def test_fronts_solve_the_normal_equations_of_a_chain_with_a_cycle(spread):
     random, sizes = np.random.default_rng(0), [3, 4, 2, 3, 1]
