@@ -11,10 +11,11 @@ from flint import fmpq
 
 from bcverify.audit.descent import low_point
 from bcverify.families.scheme import Role, Scheme
+from bcverify.model.interval import Interval
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Point, Polynomial
 from bcverify.model.problem import Problem
-from bcverify.model.sets import Interval, Piece, hull
+from bcverify.model.sets import Piece, hull
 from bcverify.numeric.pieces import frame_at
 from bcverify.proof.certificate import Cover
 from bcverify.proof.obligations import Obligation, Values, obligations
@@ -50,7 +51,7 @@ def shortfalls(
     claimed: Mapping[str, fmpq],
 ) -> list[Shortfall]:
     """The worst one found of each condition, with points of the state set before any others."""
-    values = Values(problem.system, functions, dict.fromkeys(scheme.constants, _ZERO))
+    values = Values(len(problem.state.box), functions, dict.fromkeys(scheme.constants, _ZERO))
     try:
         duties = list(obligations(problem, scheme, Cover(skips_unsafe=True)))
     except LimitError:

@@ -6,6 +6,12 @@
 No run fails at time 0. From time 1, the function whose turn it is, stopped at τ, is a nonnegative
 supermartingale (for s = 0) with mean at most γ, and is ≥ 1 at a failure: by Ville's inequality the
 risk is γ. Each step after time ℓ adds at most s. Functions past the horizon are left out.
+
+To arrive by a deadline, ℓ is at most the horizon, nothing repeats, and B_ℓ ≥ 1 where a run is
+alive: to be alive at time ℓ is then one more failure.
+
+A function may have a region. To be outside it at that function's turn is one more failure too, so
+the function is ≥ 1 there, and the step from it is needed only inside.
 """
 
 from bcverify.families.scheme import (
@@ -16,9 +22,11 @@ from bcverify.families.scheme import (
     Role,
     Scheme,
     Shape,
+    ShapeError,
     function_name,
     repeat,
 )
+from bcverify.model.traits import AUXILIARY, BASIC, GOALS, Trait, Traits
 
 
 def lead_in(length: int) -> list[Condition]:
@@ -31,11 +39,19 @@ def lead_in(length: int) -> list[Condition]:
     ]
 
 
-def _state(shape: Shape, horizon: int | None) -> Scheme:
+def _state(shape: Shape, horizon: int | None, traits: Traits) -> Scheme:
     ell, k = shape.ell, shape.k
-    cycle, slack = repeat([(ell + j, ell + (j + 1) % k) for j in range(k)], 1, ell + 1, horizon)
+    if Trait.DEADLINE in traits:
+        if horizon is None or ell > horizon or k != 1:
+            raise ShapeError("ell: to arrive in time, chain needs k = 1 and ell up to the horizon")
+        last = (function_name(ell), ONE)
+        return Scheme(lead_in(ell), risk={GAMMA: ONE}, starts_unchecked=True, floor=last)
+    cycle, slack = repeat(
+        [(ell + j, ell + (j + 1) % k) for j in range(k)], 1, ell + 1, horizon, traits
+    )
     conditions = lead_in(ell if horizon is None else min(ell, horizon)) + cycle
     return Scheme(conditions, risk={GAMMA: ONE, **slack}, starts_unchecked=True)
 
 
-CHAIN = Family("chain", ("ell", "k"), _state, least_ell=1)
+_COVERS = BASIC | AUXILIARY | GOALS | {Trait.ASSUMPTION}
+CHAIN = Family("chain", ("ell", "k"), _state, _COVERS, least_ell=1, takes_regions=True)

@@ -8,17 +8,19 @@ risk γ · max(A_0..A_ℓ). Each step after time ℓ raises the expectation of B
 """
 
 from bcverify.families.scheme import GAMMA, Family, Scheme, Shape, interpolate, repeat
+from bcverify.model.traits import AUXILIARY, BASIC, Trait, Traits
 
 
-def _state(shape: Shape, horizon: int | None) -> Scheme:
+def _state(shape: Shape, horizon: int | None, traits: Traits) -> Scheme:
     ell, products = shape.ell, shape.products()
-    repeating, slack = repeat([(ell, ell)], 1, ell + 1, horizon)
+    repeating, slack = repeat([(ell, ell)], 1, ell + 1, horizon, traits)
     return Scheme(
         conditions=interpolate(shape) + repeating,
         risk={GAMMA: max(products), **slack},
-        paper_risk={GAMMA: sum(products[1:], products[0])},
+        paper_risk=None if Trait.GOAL in traits else {GAMMA: sum(products[1:], products[0])},
     )
 
 
-IBC = Family("ibc", ("ell", "alpha"), _state)
-BC = Family("bc", (), _state)
+_COVERS = BASIC | AUXILIARY | {Trait.GOAL, Trait.EVENTUALLY, Trait.ASSUMPTION}
+IBC = Family("ibc", ("ell", "alpha"), _state, _COVERS)
+BC = Family("bc", (), _state, _COVERS)

@@ -5,6 +5,8 @@
 Without noise P B is B ∘ f, so by induction the function whose turn it is stays at or below γ until
 τ. If γ < 1 the run never fails. Unlike P B ≤ B, the last condition has room to spare at an
 equilibrium or on a limit cycle, wherever that lies. With noise it would bound the mean alone.
+Regions are as in `chain`. It does not show that a run arrives: a fall in the last condition would
+only lower the level that B_ℓ tends to.
 """
 
 from bcverify.families.chain import lead_in
@@ -19,9 +21,10 @@ from bcverify.families.scheme import (
     ShapeError,
     function_name,
 )
+from bcverify.model.traits import AUXILIARY, BASIC, Trait, Traits
 
 
-def _state(shape: Shape, horizon: int | None) -> Scheme:
+def _state(shape: Shape, horizon: int | None, traits: Traits) -> Scheme:
     (beta,) = shape.beta
     if beta > 1:
         raise ShapeError("beta: invariant needs a value of at most 1")
@@ -33,7 +36,8 @@ INVARIANT = Family(
     "invariant",
     ("ell", "beta"),
     _state,
+    (BASIC | AUXILIARY | {Trait.GOAL, Trait.ASSUMPTION}) - {Trait.NOISE, Trait.NON_NORMAL},
     least_ell=1,
-    needs_determinism=True,
+    takes_regions=True,
     beta_count=lambda k: 1,
 )

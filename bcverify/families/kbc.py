@@ -9,9 +9,10 @@ each i and a union bound give risk Σ λ_i.
 """
 
 from bcverify.families.scheme import ONE, Condition, Family, Role, Scheme, Shape, repeat
+from bcverify.model.traits import BASIC, Trait, Traits
 
 
-def _state(shape: Shape, horizon: int | None) -> Scheme:
+def _state(shape: Shape, horizon: int | None, traits: Traits) -> Scheme:
     k = shape.k
     levels = {f"lambda_{i}": ONE for i in range(k)}
     initial = [Condition(Role.INITIAL, i, i, {level: ONE}) for i, level in enumerate(levels)]
@@ -19,4 +20,4 @@ def _state(shape: Shape, horizon: int | None) -> Scheme:
     return Scheme(initial + repeating, risk={**levels, **slack}, paper_risk=levels)
 
 
-KBC = Family("kbc", ("k",), _state)
+KBC = Family("kbc", ("k",), _state, BASIC | {Trait.ASSUMPTION})

@@ -22,9 +22,10 @@ from bcverify.families.scheme import (
     interpolate,
     repeat,
 )
+from bcverify.model.traits import BASIC, Trait, Traits
 
 
-def _state(shape: Shape, horizon: int | None) -> Scheme:
+def _state(shape: Shape, horizon: int | None, traits: Traits) -> Scheme:
     ell, k = shape.ell, shape.k
     *early, last = shape.products()
     drift = [Condition(Role.DRIFT, ell, 1, {function_name(ell): ONE, "c": ONE})] if k > 1 else []
@@ -37,4 +38,4 @@ def _state(shape: Shape, horizon: int | None) -> Scheme:
     )
 
 
-KIBC1 = Family("kibc1", ("ell", "k", "alpha"), _state)
+KIBC1 = Family("kibc1", ("ell", "k", "alpha"), _state, BASIC | {Trait.ASSUMPTION})

@@ -20,9 +20,10 @@ from bcverify.families.scheme import (
     interpolate,
     repeat,
 )
+from bcverify.model.traits import BASIC, Trait, Traits
 
 
-def _state(shape: Shape, horizon: int | None) -> Scheme:
+def _state(shape: Shape, horizon: int | None, traits: Traits) -> Scheme:
     ell, k, products = shape.ell, shape.k, shape.products()
     jumps, weights = [], []
     for j, beta in enumerate(shape.beta, 1):
@@ -37,4 +38,4 @@ def _state(shape: Shape, horizon: int | None) -> Scheme:
     )
 
 
-KIBC2 = Family("kibc2", ("ell", "k", "alpha", "beta"), _state)
+KIBC2 = Family("kibc2", ("ell", "k", "alpha", "beta"), _state, BASIC | {Trait.ASSUMPTION})

@@ -2,21 +2,33 @@
 
 Besides its own conditions, every family asks that each function be ≥ 0 on the state set and
 wherever a run can land, and ≥ 1 wherever a run fails; `proof.obligations` adds those. A run is
-*alive* while it is in X \\ Xu. In the proofs, τ is the first time at which it is not, and Ville's
-inequality says that a nonnegative supermartingale M reaches 1 with probability at most E[M_0].
+*alive* while it is in X, outside Xu and outside the goal. In the proofs, τ is the first time at
+which it is not, and Ville's inequality says that a nonnegative supermartingale M reaches 1 with
+probability at most E[M_0].
+
+A condition with one P holds in every mode and for every disturbance (`proof.modes`). A disturbance
+is fixed before the step's noise is drawn, so the condition bounds the mean given the past.
+
+To show that a run arrives, with no deadline, each repeating condition must fall by ε > 0. The
+supermartingale then loses ε at each live step and stays ≥ 0, so E[τ] is finite.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any
 
 from flint import fmpq
 
 from bcverify.model.limits import MAX_COEFFICIENT_BITS, MAX_ELL, MAX_K, require_at_most
+from bcverify.model.problem import Horizon
+from bcverify.model.traits import Trait, Traits
 
 ONE = fmpq(1)
 GAMMA = "gamma"
 SLACK = "s"
+FALL = fmpq(1, 10**30)
+"""ε. Any value above 0 will do, and this one is lost in the room that a witness has anyway."""
 
 Weights = Mapping[str, fmpq]
 
@@ -29,19 +41,24 @@ class Role(Enum):
     """The place of a condition in a proof, which also says where it must hold."""
 
     INITIAL = "initial"  # on X0
-    STEP = "step"  # on X \ Xu, used once in a run
-    DRIFT = "drift"  # on X \ Xu, bounds the growth between two uses of a repeating condition
-    REPEAT = "repeat"  # on X \ Xu, used again and again
+    STEP = "step"  # where a run is alive, used once in a run
+    DRIFT = "drift"  # the same, bounds the growth between two uses of a repeating condition
+    REPEAT = "repeat"  # the same, used again and again
+    CLOSE = "close"  # the same, at the end of an interval of continuous time
 
 
 @dataclass(frozen=True)
 class Condition:
-    """P^steps B_index ≤ Σ weight · name, over the names of functions and constants in `bound`."""
+    """P^steps B_index ≤ Σ weight · name - fall, over the functions and constants in `bound`.
+
+    In continuous time the generator L stands in place of P.
+    """
 
     role: Role
     index: int
     steps: int
     bound: Weights
+    fall: fmpq = field(default_factory=fmpq)
 
     @property
     def function(self) -> str:
@@ -57,13 +74,15 @@ class Scheme:
     """If the conditions hold with constants ≥ 0, a run fails with probability ≤ Σ risk · constant.
 
     `paper_risk` is the same for the published formula. `starts_unchecked` says that no function
-    sees time 0, so that X0 and Xu must be shown to be disjoint.
+    sees time 0, so that X0 and Xu must be shown to be disjoint. `floor` is a function and a level
+    that it must reach wherever a run is alive.
     """
 
     conditions: Sequence[Condition]
     risk: Weights
     paper_risk: Weights | None = None
     starts_unchecked: bool = False
+    floor: tuple[str, fmpq] | None = None
 
     @property
     def functions(self) -> list[str]:
@@ -98,13 +117,17 @@ class Shape:
 
 @dataclass(frozen=True)
 class Family:
-    """`keys` are the fields of `Shape` that it uses; the others keep their defaults."""
+    """`keys` are the fields of `Shape` that it uses; the others keep their defaults.
+
+    `covers` are the traits that its proof covers.
+    """
 
     name: str
     keys: tuple[str, ...]
-    state: Callable[[Shape, int | None], Scheme]
+    state: Callable[[Shape, Any, Traits], Scheme]
+    covers: Traits
     least_ell: int = 0
-    needs_determinism: bool = False
+    takes_regions: bool = False
     beta_count: Callable[[int], int] = lambda k: k - 1
 
     def counts(self, ell: int, k: int) -> dict[str, int]:
@@ -112,7 +135,7 @@ class Family:
         sizes = {"alpha": ell, "beta": self.beta_count(k)}
         return {key: size if key in self.keys else 0 for key, size in sizes.items()}
 
-    def scheme(self, shape: Shape, horizon: int | None) -> Scheme:
+    def scheme(self, shape: Shape, horizon: Horizon, traits: Traits = frozenset()) -> Scheme:
         require_at_most(shape.ell, MAX_ELL, "ell")
         require_at_most(shape.k, MAX_K, "k")
         for key, value, least in (("ell", shape.ell, self.least_ell), ("k", shape.k, 1)):
@@ -125,7 +148,7 @@ class Family:
                 raise ShapeError(f"{key}: {self.name} takes {counts[key]} here, not {len(values)}")
             if any(value <= 0 for value in values):
                 raise ShapeError(f"{key}: every value must be above 0")
-        return self.state(shape, horizon)
+        return self.state(shape, horizon, traits)
 
 
 def interpolate(shape: Shape) -> list[Condition]:
@@ -137,7 +160,11 @@ def interpolate(shape: Shape) -> list[Condition]:
 
 
 def repeat(
-    pairs: Sequence[tuple[int, int]], steps: int, first: int, horizon: int | None
+    pairs: Sequence[tuple[int, int]],
+    steps: int,
+    first: int,
+    horizon: int | None,
+    traits: Traits = frozenset(),
 ) -> tuple[list[Condition], Weights]:
     """P^steps B_j ≤ B_i + s for each pair (i, j), and what the slack s adds to the risk.
 
@@ -149,5 +176,10 @@ def repeat(
     slack = {} if horizon is None else {SLACK: ONE}
     cost = {} if horizon is None else {SLACK: fmpq(horizon - first + 1)}
     return [
-        Condition(Role.REPEAT, j, steps, {function_name(i): ONE} | slack) for i, j in pairs
+        Condition(Role.REPEAT, j, steps, {function_name(i): ONE} | slack, fall(traits))
+        for i, j in pairs
     ], cost
+
+
+def fall(traits: Traits) -> fmpq:
+    return FALL * (Trait.EVENTUALLY in traits)

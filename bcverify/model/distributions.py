@@ -5,14 +5,17 @@ that no distribution has.
 """
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass
 from math import comb, factorial, prod
 
-from flint import fmpq
+from flint import arb, ctx, fmpq
 
-from bcverify.model.sets import Interval
+from bcverify.model.functions import PRECISION, enclosure
+from bcverify.model.interval import Interval
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
+_HIGHEST_MOMENT = 24
 
 
 class ParameterError(Exception):
@@ -45,9 +48,51 @@ class Distribution(ABC):
     def support(self) -> Interval:
         """An interval that holds w with probability 1."""
 
+    def outcomes(self) -> list[tuple[fmpq, fmpq]] | None:
+        """The pairs (value, probability above 0), if there are finitely many."""
+        return None
+
+    def outside(self, interval: Interval) -> fmpq:
+        """At least the probability that w is not in the interval."""
+        if self.support() <= interval:
+            return _ZERO
+        if (outcomes := self.outcomes()) is not None:
+            return sum((p for value, p in outcomes if value not in interval), _ZERO)
+        if interval.ends is None or interval.is_point or interval.is_empty:
+            return _ONE
+        centre, radius = sum(interval.ends, _ZERO) / 2, (interval.ends[1] - interval.ends[0]) / 2
+        least = _ONE
+        with suppress(MissingMomentError):  # Markov's inequality, on each even moment in turn
+            for k in range(2, _HIGHEST_MOMENT + 1, 2):
+                terms = (comb(k, j) * self.moment(j) * (-centre) ** (k - j) for j in range(k + 1))
+                least = min(least, sum(terms, _ZERO) / radius**k)
+        return least
+
+
+class _WithTails(Distribution):
+    """A distribution without atoms whose tails ball arithmetic can enclose."""
+
+    @abstractmethod
+    def beyond(self, end: fmpq, side: int) -> arb:
+        """The probability that w is above `end` if `side` is 1, and below it if that is -1."""
+
+    def outside(self, interval: Interval) -> fmpq:
+        total, support = _ZERO, self.support()
+        with ctx.workprec(PRECISION):
+            if interval.low is not None and not support <= Interval(interval.low):
+                total += _at_most(self.beyond(interval.low, -1))
+            if interval.high is not None and not support <= Interval(None, interval.high):
+                total += _at_most(self.beyond(interval.high, 1))
+        return total
+
+
+def _at_most(chance: arb) -> fmpq:
+    high = enclosure(chance).shortened(40).high
+    return _ONE if high is None else high
+
 
 @dataclass(frozen=True)
-class Normal(Distribution):
+class Normal(_WithTails):
     mean: fmpq
     variance: fmpq
 
@@ -61,9 +106,12 @@ class Normal(Distribution):
     def support(self) -> Interval:
         return Interval() if self.variance else Interval(self.mean, self.mean)
 
+    def beyond(self, end: fmpq, side: int) -> arb:
+        return (side * arb(end - self.mean) / arb(2 * self.variance).sqrt()).erfc() / 2
+
 
 @dataclass(frozen=True)
-class Laplace(Distribution):
+class Laplace(_WithTails):
     mean: fmpq
     scale: fmpq
 
@@ -76,6 +124,10 @@ class Laplace(Distribution):
 
     def support(self) -> Interval:
         return Interval()
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        gap = side * (end - self.mean) / self.scale
+        return arb(-gap).exp() / 2 if gap > 0 else 1 - arb(gap).exp() / 2
 
 
 @dataclass(frozen=True)
@@ -94,7 +146,7 @@ class Uniform(Distribution):
 
 
 @dataclass(frozen=True)
-class Exponential(Distribution):
+class Exponential(_WithTails):
     rate: fmpq
 
     def __post_init__(self) -> None:
@@ -106,9 +158,12 @@ class Exponential(Distribution):
     def support(self) -> Interval:
         return Interval(_ZERO, None)
 
+    def beyond(self, end: fmpq, side: int) -> arb:
+        return Gamma(_ONE, self.rate).beyond(end, side)
+
 
 @dataclass(frozen=True)
-class Gamma(Distribution):
+class Gamma(_WithTails):
     shape: fmpq
     rate: fmpq
 
@@ -121,6 +176,10 @@ class Gamma(Distribution):
 
     def support(self) -> Interval:
         return Interval(_ZERO, None)
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        above = arb(max(end, _ZERO) * self.rate).gamma_upper(arb(self.shape), regularized=1)
+        return above if side > 0 else 1 - above
 
 
 @dataclass(frozen=True)
@@ -152,6 +211,9 @@ class Bernoulli(Distribution):
     def support(self) -> Interval:
         return Interval(_ONE if self.p == 1 else _ZERO, _ONE if self.p else _ZERO)
 
+    def outcomes(self) -> list[tuple[fmpq, fmpq]]:
+        return [(value, p) for value, p in ((_ZERO, 1 - self.p), (_ONE, self.p)) if p]
+
 
 @dataclass(frozen=True)
 class Discrete(Distribution):
@@ -168,8 +230,11 @@ class Discrete(Distribution):
         return sum((p * v**k for v, p in zip(self.values, self.probabilities, strict=True)), _ZERO)
 
     def support(self) -> Interval:
-        taken = [v for v, p in zip(self.values, self.probabilities, strict=True) if p]
+        taken = [value for value, _ in self.outcomes()]
         return Interval(min(taken), max(taken))
+
+    def outcomes(self) -> list[tuple[fmpq, fmpq]]:
+        return [(v, p) for v, p in zip(self.values, self.probabilities, strict=True) if p]
 
 
 @dataclass(frozen=True)
@@ -208,6 +273,23 @@ class Moments(Distribution):
         return Interval(mean, mean) if square == mean**2 else Interval()
 
 
+@dataclass(frozen=True)
+class Wiener:
+    """A standard Brownian motion. In the dynamics its name stands for dW/dt."""
+
+
+@dataclass(frozen=True)
+class Poisson:
+    """A counting process, not compensated. In the dynamics its name stands for dN/dt."""
+
+    rate: fmpq
+
+    def __post_init__(self) -> None:
+        require(self.rate >= 0, "rate", "must not be negative")
+
+
+Process = Wiener | Poisson
+PROCESSES: dict[str, type[Process]] = {"wiener": Wiener, "poisson": Poisson}
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "normal": Normal,
     "uniform": Uniform,

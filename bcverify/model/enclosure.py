@@ -2,8 +2,9 @@
 
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Polynomial, coefficients, compose
-from bcverify.model.sets import Box, Interval
+from bcverify.model.sets import Box
 
 _ZERO = fmpq(0)
 
@@ -35,9 +36,5 @@ def _by_terms(p: Polynomial, box: Box, centred: bool) -> Interval:
             term = Interval(_ZERO, c if bounded else None)
         else:
             term = Interval(c if bounded else None, _ZERO)
-        total = Interval(_add(total.low, term.low), _add(total.high, term.high))
+        total += term
     return total
-
-
-def _add(a: fmpq | None, b: fmpq | None) -> fmpq | None:
-    return None if a is None or b is None else a + b

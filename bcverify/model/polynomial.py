@@ -4,10 +4,11 @@ import copyreg
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from math import comb
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_poly
 
-from bcverify.model.limits import require_composable
+from bcverify.model.limits import require_composable, require_expandable
 
 Polynomial = fmpq_mpoly
 Exponent = tuple[int, ...]
@@ -27,6 +28,12 @@ def compose(p: Polynomial, images: Sequence[Polynomial]) -> Polynomial:
     """p with its i-th variable replaced by images[i]."""
     require_composable(p, images)
     return p.compose(*images)
+
+
+def multiply(p: Polynomial, q: Polynomial) -> Polynomial:
+    degree, variables = max(int(p.total_degree() + q.total_degree()), 0), p.context().nvars()
+    require_expandable(degree, min(len(p) * len(q), comb(variables + degree, degree)), 1)
+    return p * q
 
 
 def replace_powers(p: Polynomial, i: int, image: Callable[[int], Polynomial | fmpq]) -> Polynomial:

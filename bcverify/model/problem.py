@@ -1,15 +1,28 @@
 """The claim to be proved.
 
-From every start in `initial`, the run does not fail at any time 0..horizon, with probability at
-least the bound. A state in `unsafe` fails, even outside `state`.
+A run is *alive* while it is in `state`, outside `unsafe` and outside `goal`, and it ends when it is
+first not alive. It fails if it ends in `unsafe` (even outside `state`) or outside the `fence`. With
+`must_arrive` it also fails if it is alive at the horizon, or for ever. The claim: from every start
+in `initial`, against every disturbance, a run does not fail up to the horizon with probability at
+least the bound.
 """
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
+from flint import fmpq
+
+from bcverify.model.formula import Formula
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Point
-from bcverify.model.sets import Box, Piece, hull
+from bcverify.model.ranges import evaluate
+from bcverify.model.sets import Piece
 from bcverify.model.system import System
+from bcverify.model.traits import Trait, Traits
+
+Horizon = int | fmpq | None
+"""A number of steps, a length of continuous time, or None for unbounded time."""
 
 
 class OnExit(StrEnum):
@@ -22,24 +35,71 @@ class OnExit(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
+    """The box of each initial piece lies in the box of `state`.
+
+    Under `on_exit: unsafe`, `faces` may limit the exits that fail to those that break the
+    constraints of `state` with these numbers; rules make such problems, and specs cannot.
+    `enclosed` names irrational constants in the sets that were rounded to make the claim harder,
+    and `rounded` those that were rounded with no such guarantee.
+    """
+
     system: System
     state: Piece
     initial: tuple[Piece, ...]
     unsafe: tuple[Piece, ...]
-    horizon: int | None
+    horizon: Horizon
     on_exit: OnExit
+    goal: tuple[Piece, ...] = ()
+    must_arrive: bool = False
+    faces: tuple[int, ...] | None = None
+    enclosed: tuple[str, ...] = ()
+    rounded: tuple[str, ...] = ()
 
-    def __post_init__(self) -> None:
-        if not all(piece <= Piece(self.state.box) for piece in self.initial):
-            raise ValueError("the boxes of the initial set must lie in the box of the state set")
+    @cached_property
+    def failing_faces(self) -> tuple[int, ...]:
+        """The numbers of the constraints of `state` that a run fails by breaking."""
+        if self.on_exit is not OnExit.UNSAFE:
+            return ()
+        if self.faces is not None:
+            return self.faces
+        ends = [end for side in self.state.box for end in (side.low, side.high)]
+        return tuple(i for i, end in enumerate([*ends, *self.state.where]) if end is not None)
+
+    @cached_property
+    def fence(self) -> Piece:
+        """The points that break none of those constraints."""
+        n, faces = len(self.state.box), set(self.failing_faces)
+        box = (
+            Interval(s.low if 2 * i in faces else None, s.high if 2 * i + 1 in faces else None)
+            for i, s in enumerate(self.state.box)
+        )
+        where = (g for i, g in enumerate(self.state.where, 2 * n) if i in faces)
+        return Piece(tuple(box), tuple(where))
+
+    @cached_property
+    def traits(self) -> Traits:
+        blows_up = self.must_arrive and self.system.continuous
+        found = {
+            Trait.UNBOUNDED: self.horizon is None,
+            Trait.GOAL: bool(self.goal),
+            Trait.DEADLINE: self.must_arrive and self.horizon is not None,
+            Trait.EVENTUALLY: self.must_arrive and self.horizon is None,
+            Trait.BLOW_UP: blows_up
+            and not all(extent(self.state, i).ends for i in range(len(self.state.box))),
+            Trait.FAILURES: bool(self.unsafe or self.failing_faces),
+            Trait.ASSUMPTION: self.on_exit is OnExit.ASSUME,
+        }
+        return self.system.traits | {trait for trait, present in found.items() if present}
 
     def fails_at(self, point: Point) -> bool:
-        left = self.on_exit is OnExit.UNSAFE and point not in self.state
-        return left or any(point in piece for piece in self.unsafe)
+        return point not in self.fence or any(point in piece for piece in self.unsafe)
 
-    def landing(self, steps: int) -> Box:
-        """A box that holds the state set and all that is reached from it within `steps` steps."""
-        box = self.state.box
-        for _ in range(steps):
-            box = hull(box, self.system.image(box))
-        return box
+
+def values_on(piece: Piece, formula: Formula) -> Interval:
+    """An interval that holds the formula's values on the piece."""
+    return evaluate(formula, piece.box.__getitem__, piece.formulas)
+
+
+def extent(piece: Piece, i: int) -> Interval:
+    """An interval that holds variable i on the piece: its own, narrowed by the inequalities."""
+    return values_on(piece, Formula.atom(i)) if piece.where else piece.box[i]

@@ -1,51 +1,15 @@
-"""Closed sets: intervals, and pieces made of a box and polynomial inequalities."""
+"""Closed sets: pieces made of a box and polynomial inequalities."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
+from bcverify.model.formula import Formula
+from bcverify.model.interval import Interval
 from bcverify.model.limits import MAX_COVER_WORK, MAX_PIECES, require_at_most
 from bcverify.model.polynomial import Point, Polynomial, ring
-
-
-@dataclass(frozen=True)
-class Interval:
-    """A closed interval. An end of None is infinite."""
-
-    low: fmpq | None = None
-    high: fmpq | None = None
-
-    @property
-    def ends(self) -> tuple[fmpq, fmpq] | None:
-        """Both ends, when both are finite."""
-        return None if self.low is None or self.high is None else (self.low, self.high)
-
-    @property
-    def is_empty(self) -> bool:
-        return self.low is not None and self.high is not None and self.low > self.high
-
-    @property
-    def is_point(self) -> bool:
-        return self.low is not None and self.low == self.high
-
-    def __and__(self, other: "Interval") -> "Interval":
-        lows = [end for end in (self.low, other.low) if end is not None]
-        highs = [end for end in (self.high, other.high) if end is not None]
-        return Interval(max(lows, default=None), min(highs, default=None))
-
-    def __or__(self, other: "Interval") -> "Interval":
-        """The smallest interval that holds both."""
-        low = None if self.low is None or other.low is None else min(self.low, other.low)
-        high = None if self.high is None or other.high is None else max(self.high, other.high)
-        return Interval(low, high)
-
-    def __le__(self, other: "Interval") -> bool:
-        return self & other == self
-
-    def __contains__(self, x: fmpq) -> bool:
-        return Interval(x, x) <= self
-
 
 Box = tuple[Interval, ...]
 
@@ -60,6 +24,11 @@ class Piece:
 
     box: Box
     where: tuple[Polynomial, ...] = ()
+
+    @cached_property
+    def formulas(self) -> tuple[Formula, ...]:
+        """`where`, in the form whose cost does not grow with the number of variables."""
+        return tuple(map(Formula.of, self.where))
 
     @property
     def box_is_empty(self) -> bool:

@@ -8,8 +8,9 @@ from math import inf
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame
-from bcverify.model.sets import Box, Interval, Piece
+from bcverify.model.sets import Box, Piece
 from bcverify.numeric.floats import Array, FloatPolynomial, evaluate, normalised, to_float
 
 _ROUNDING = 1e-12

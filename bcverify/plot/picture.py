@@ -48,7 +48,7 @@ def render(name: str, result: Result, choices: Choices, file_format: str) -> byt
 
 def _title(name: str, result: Result, view: View) -> list[str]:
     problem = result.problem
-    span = "all time" if problem.horizon is None else counted(problem.horizon, "step")
+    span = "all time" if problem.horizon is None else counted(int(problem.horizon), "step")
     chance = "1" if result.bound == 1 else f"≥ {format_bound(result.bound)}"
     claim = f"safe for {span} with probability {chance}"
     lines = [

@@ -69,7 +69,7 @@ def compose_scene(
     constants = certificate.constants if certificate else {}
     levels = {k: to_float(c) for k, c in constants.items() if k not in (SLACK, "c") and c > 0}
     steps = _DEFAULT_STEPS[len(view.axes)] if steps is None else steps
-    steps = steps if problem.horizon is None else min(steps, problem.horizon)
+    steps = steps if problem.horizon is None else min(steps, int(problem.horizon))
     functions = {name: view.values(known[name]) for name in shown}
     return Scene(problem, view, functions, levels, *_sample_runs(problem, view, steps))
 

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, Point, Polynomial
 from bcverify.model.problem import Problem
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.numeric.floats import Array, FloatPolynomial, exact_point, to_float
 from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at
 from bcverify.show.notation import rounded

@@ -1,13 +1,16 @@
 """What a certificate holds. None of it is trusted until `proof.checker` has accepted it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from flint import fmpq
 
 from bcverify.families.scheme import Shape
+from bcverify.model.formula import Call, Formula
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Exponent, Frame, Polynomial
+from bcverify.model.sets import Box
 
 
 class Rejected(Exception):
@@ -40,13 +43,14 @@ class Term:
 
 @dataclass(frozen=True)
 class Witness:
-    """Why one condition holds on one piece of its domain."""
+    """Why one condition holds on one piece of its domain, in one mode."""
 
     condition: str
     piece: int
     frame: Frame
     basis: Basis
     terms: tuple[Term, ...]
+    mode: int = 0
 
 
 @dataclass(frozen=True)
@@ -54,18 +58,66 @@ class Cover:
     """The pieces on which conditions over X \\ Xu are imposed.
 
     They are X itself or, with `skips_unsafe`, a closed cover of X \\ Xu, split at each of the
-    `cuts` (variable, value).
+    `cuts` (variable, value). A step from a function with a box in `regions` is needed there alone.
     """
 
     skips_unsafe: bool = False
     cuts: tuple[tuple[int, fmpq], ...] = ()
+    regions: Mapping[str, Box] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Band:
+    """The call is g(z) with z in `argument`, where |g(z) - p(z)| ≤ epsilon. It adds a variable.
+
+    With `values`, that variable is g(z) itself, and lies in that interval. Without, it is the
+    number e in [-1, 1] for which g(z) = p(z) + epsilon · e. `p` lists coefficients, lowest first.
+    """
+
+    call: Call
+    argument: Interval
+    p: tuple[fmpq, ...]
+    epsilon: fmpq
+    values: Interval | None = None
+
+
+@dataclass(frozen=True)
+class Lump:
+    """Adds a variable a = form, which lies in `values`, and weight · (a - form) to each
+    equation."""
+
+    form: Formula
+    values: Interval
+    weights: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Split:
+    """`yes` goes on where guard ≥ 0, and `no` where it is below 0."""
+
+    guard: Formula
+    yes: "Case"
+    no: "Case"
+
+
+@dataclass(frozen=True)
+class Case:
+    """A tree whose leaves are modes. `keep` are a leaf's variables beside the states."""
+
+    bands: tuple[Band, ...] = ()
+    split: Split | None = None
+    lumps: tuple[Lump, ...] = ()
+    keep: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Certificate:
+    """Unless the system is polynomial, `cases` has a tree for each piece that steps start from."""
+
     family: str
     shape: Shape
     cover: Cover
     constants: Mapping[str, fmpq]
     functions: Mapping[str, Polynomial]
     witnesses: tuple[Witness, ...]
+    cases: tuple[Case, ...] = ()

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from bcverify.families import FAMILIES
+from bcverify.families import FAMILIES, family_of
 from bcverify.families.scheme import Scheme, Shape, ShapeError, Weights
 from bcverify.model.distributions import MissingMomentError
-from bcverify.model.polynomial import Point
+from bcverify.model.limits import MAX_LEAF_VARIABLES, require_at_most
 from bcverify.model.problem import Problem
+from bcverify.model.sets import Piece
+from bcverify.model.traits import Trait, Traits, uncovered
 from bcverify.proof.certificate import Certificate, Rejected
-from bcverify.proof.obligations import Values, obligations
+from bcverify.proof.modes import Mode, modes_of
+from bcverify.proof.obligations import Values, obligations, place
 from bcverify.proof.witness import check_witness
 
 
@@ -23,41 +26,43 @@ class Proof:
     paper_bound: fmpq | None
 
 
+def require_covered(problem: Problem, covers: Traits, what: str) -> None:
+    if trait := uncovered(problem.traits, covers):
+        raise Rejected(f"{what} does not cover {trait}")
+
+
 def scheme_of(problem: Problem, family: str, shape: Shape) -> Scheme:
     if family not in FAMILIES:
         raise Rejected(f"family: there is no family '{family}'")
-    if FAMILIES[family].needs_determinism and not problem.system.is_deterministic:
-        raise Rejected(f"family: {family} holds only for a system without noise")
+    found = family_of(family, problem.traits)
+    require_covered(problem, found.covers, f"family: {family}")
     try:
-        return FAMILIES[family].scheme(shape, problem.horizon)
+        return found.scheme(shape, problem.horizon, problem.traits)
     except ShapeError as error:
         raise Rejected(str(error)) from None
 
 
 def check_certificate(problem: Problem, certificate: Certificate) -> Proof:
     """Raises `Rejected`, or `LimitError` when the check would grow past a stated limit."""
+    require_at_most(len(problem.state.box), MAX_LEAF_VARIABLES, "the variables of one certificate")
     scheme = scheme_of(problem, certificate.family, certificate.shape)
     _require_names("functions", certificate.functions, scheme.functions)
     _require_names("constants", certificate.constants, scheme.constants)
     for name, value in certificate.constants.items():
         if value < 0:
             raise Rejected(f"constants: {name} must not be negative")
+    _require_regions(problem, scheme, certificate)
     _check_conditions(problem, scheme, certificate)
 
     def bound(risk: Weights) -> fmpq:
         total = sum((w * certificate.constants[name] for name, w in risk.items()), fmpq(0))
         return max(1 - total, fmpq(0))
 
-    paper = bound(scheme.paper_risk) if scheme.paper_risk and problem.horizon is None else None
+    published = problem.horizon is None and problem.system.is_polynomial
+    paper = bound(scheme.paper_risk) if scheme.paper_risk and published else None
     proved = bound(scheme.risk)
-    # Without noise a run is safe with probability 0 or 1.
+    # Without noise a run is safe with probability 0 or 1, whatever the disturbances are.
     return Proof(fmpq(1) if proved and problem.system.is_deterministic else proved, paper)
-
-
-def check_refutation(problem: Problem, start: Point) -> None:
-    """Accept a start that fails at time 0."""
-    if not (any(start in piece for piece in problem.initial) and problem.fails_at(start)):
-        raise Rejected("counterexample: the point is not a start that fails")
 
 
 def _require_names(field: str, given: Collection[str], needed: Collection[str]) -> None:
@@ -65,22 +70,36 @@ def _require_names(field: str, given: Collection[str], needed: Collection[str]) 
         raise Rejected(f"{field}: {name} is {'not used' if name in given else 'missing'}")
 
 
+def _require_regions(problem: Problem, scheme: Scheme, certificate: Certificate) -> None:
+    if regions := certificate.cover.regions:
+        family = family_of(certificate.family, problem.traits)
+        if not family.takes_regions or Trait.ASSUMPTION in problem.traits:
+            raise Rejected(f"regions: {family.name} takes none in this problem")
+        _require_names("regions", regions, regions.keys() & scheme.functions)
+
+
 def _check_conditions(problem: Problem, scheme: Scheme, certificate: Certificate) -> None:
     witnesses = {}
     for witness in certificate.witnesses:
-        if (witness.condition, witness.piece) in witnesses:
-            raise Rejected(
-                f"condition '{witness.condition}' on piece {witness.piece}: two witnesses"
-            )
-        witnesses[witness.condition, witness.piece] = witness
-    values = Values(problem.system, certificate.functions, certificate.constants)
-    for obligation in obligations(problem, scheme, certificate.cover):
+        if (key := (witness.condition, witness.piece, witness.mode)) in witnesses:
+            raise Rejected(f"condition {place(*key)}: two witnesses")
+        witnesses[key] = witness
+    trees = list(reversed(certificate.cases))
+
+    def modes(piece: Piece) -> list[Mode]:
+        if not trees:
+            raise Rejected("modes: a piece has none")
+        return modes_of(problem.system, piece, trees.pop())
+
+    values = Values(len(problem.state.box), certificate.functions, certificate.constants)
+    for obligation in obligations(problem, scheme, certificate.cover, modes):
         try:
-            if (obligation.condition, obligation.piece) not in witnesses:
+            if (key := (obligation.condition, obligation.piece, obligation.mode)) not in witnesses:
                 raise Rejected("its witness is missing")
-            witness = witnesses.pop((obligation.condition, obligation.piece))
-            check_witness(values.polynomial(obligation), obligation.region, witness)
+            check_witness(values.polynomial(obligation), obligation.region, witnesses.pop(key))
         except (Rejected, MissingMomentError) as error:
             raise Rejected(f"condition {obligation}: {error}") from None
-    for condition, piece in witnesses:
-        raise Rejected(f"witnesses: there is no condition '{condition}' on piece {piece}")
+    for key in witnesses:
+        raise Rejected(f"witnesses: there is no condition {place(*key)}")
+    if trees:
+        raise Rejected("modes: there are more trees than pieces")

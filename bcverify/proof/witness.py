@@ -12,6 +12,7 @@ from math import comb, prod
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
+from bcverify.model.interval import Interval
 from bcverify.model.limits import (
     MAX_DEGREE,
     MAX_TOTAL_BITS,
@@ -20,7 +21,7 @@ from bcverify.model.limits import (
     require_expandable,
 )
 from bcverify.model.polynomial import Exponent, Frame, Polynomial, chebyshev, ring, to_chebyshev
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.proof.certificate import Basis, Rejected, Term, Witness
 
 MAX_GRAM_SIZE = 1_500
@@ -30,6 +31,9 @@ _WORD_BITS = 256
 
 def check_witness(p: Polynomial, region: Piece, witness: Witness) -> None:
     frame = witness.frame
+    rows = (frame.centre, frame.radius, *(a for term in witness.terms for a in term.gram_basis))
+    if any(len(row) != len(region.box) for row in rows):
+        raise Rejected("its witness does not have one entry per variable")
     spans = [Interval(c - r, c + r) for c, r in zip(frame.centre, frame.radius, strict=True)]
     held = [interval <= span for interval, span in zip(region.box, spans, strict=True)]
     if any(r < 0 or (r == 0 and not inside) for r, inside in zip(frame.radius, held, strict=True)):

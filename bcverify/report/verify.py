@@ -5,7 +5,8 @@ from flint import fmpq
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
-from bcverify.proof.checker import Proof, check_certificate, check_refutation
+from bcverify.proof.checker import Proof, check_certificate
+from bcverify.proof.refutation import Counterexample, check_refutation
 from bcverify.report.reader import Report
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
@@ -48,7 +49,7 @@ def _refutation(report: Report) -> Point | None:
     if point is not None:
         with Node(None, report.source, "counterexample").blamed():
             _require_evaluable(problem, point)
-            check_refutation(problem, point)
+            check_refutation(problem, Counterexample(point))
     return point
 
 

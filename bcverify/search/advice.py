@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.problem import OnExit
-from bcverify.model.sets import Interval
+from bcverify.proof.obligations import landing
 from bcverify.search.result import Attempt, Outcome
 from bcverify.spec.contents import Spec
 
@@ -16,7 +17,7 @@ def advise(
     problem = spec.problem
     finished = [a for a in attempts if a.outcome is not Outcome.STOPPED]
     odd = any(a.candidate.degree % 2 for a in finished if a.outcome is not Outcome.TOO_LARGE)
-    if odd and problem.on_exit is not OnExit.ASSUME and Interval() in problem.landing(1):
+    if odd and problem.on_exit is not OnExit.ASSUME and Interval() in landing(problem, 1):
         yield (
             "The noise is unbounded, so a function under an expectation must be nonnegative on a "
             "whole line: for it, an odd degree gains nothing over the even degree below."

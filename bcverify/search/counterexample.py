@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import OnExit, Problem
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.numeric.floats import exact_point
 from bcverify.numeric.pieces import FloatPiece, frame_at
 from bcverify.numeric.snapping import clipped, decimals_near, fractions_near

@@ -4,6 +4,7 @@ import numpy as np
 from flint import fmpq
 
 from bcverify.model.problem import OnExit, Problem
+from bcverify.proof.obligations import landing
 from bcverify.search.result import Result, Status
 from bcverify.simulation.estimate import (
     Estimate,
@@ -36,14 +37,16 @@ def diagnose(result: Result, target: fmpq | None = None) -> list[str]:
 
 
 def _affordable_steps(problem: Problem, most: int) -> int:
-    terms = sum(len(f) + 1 for f in problem.system.step)
-    return min(most, max(_WORK // terms, 1), most if problem.horizon is None else problem.horizon)
+    terms = sum(len(f.terms) + 1 for f in problem.system.step)
+    return min(
+        most, max(_WORK // terms, 1), most if problem.horizon is None else int(problem.horizon)
+    )
 
 
 def _glance_at_exits(problem: Problem) -> list[str]:
     if problem.on_exit is OnExit.UNSAFE:
         return []
-    if not problem.state.where and problem.landing(1) == problem.state.box:
+    if not problem.state.where and landing(problem, 1) == problem.state.box:
         return []
     simulator, rng = Simulator(problem), np.random.default_rng(0)
     steps = _affordable_steps(problem, _GLANCE_STEPS)

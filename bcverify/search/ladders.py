@@ -8,7 +8,7 @@ from flint import fmpq
 
 from bcverify.families import FAMILIES
 from bcverify.families.scheme import ONE, Family, Shape
-from bcverify.model.problem import Problem
+from bcverify.model.problem import Horizon, Problem
 from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import scheme_of
 from bcverify.search.climb import Climb, Position
@@ -61,10 +61,10 @@ def _default_families(spec: Spec) -> Iterator[str]:
         yield "ibc"  # it needs no witness that two unbounded sets are disjoint
 
 
-def _ells(horizon: int | None) -> Sequence[int]:
+def _ells(horizon: Horizon) -> Sequence[int]:
     if horizon is None or horizon > SHORT_HORIZON:
         return ELLS
-    return sorted({1, *(ell for ell in (4, 16) if 4 * ell <= horizon), max(horizon, 1)})
+    return sorted({1, *(ell for ell in (4, 16) if 4 * ell <= horizon), max(int(horizon), 1)})
 
 
 def _spread(values: Multipliers, count: int) -> Multipliers:

@@ -5,8 +5,9 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Polynomial, coefficients
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.proof.obligations import Obligation
 
 DIGITS = 12

@@ -7,13 +7,13 @@ from dataclasses import dataclass, fields
 from flint import fmpq
 
 from bcverify.families.scheme import Role, Scheme
+from bcverify.model.interval import Interval
 from bcverify.model.noise import Noise
 from bcverify.model.polynomial import Frame, coefficients, from_coefficients
 from bcverify.model.problem import OnExit, Problem
-from bcverify.model.sets import Interval
 from bcverify.proof.certificate import Certificate, Cover
 from bcverify.proof.checker import scheme_of
-from bcverify.proof.obligations import obligations
+from bcverify.proof.obligations import landing, obligations
 from bcverify.show.notation import DIGITS, Notation, rounded
 
 Formula = list[str]
@@ -47,7 +47,7 @@ def _system(problem: Problem, n: Notation) -> Iterator[Formula]:
     system = problem.system
     bases = [*n.variables, *map(n.variable, system.noise_names)]
     for name, f in zip(n.variables, system.dynamics, strict=True):
-        yield [f"{name}' =", *n.polynomial(f, bases)]
+        yield [f"{name}' =", *n.polynomial(f.polynomial(range(len(bases))), bases)]
     for noise in system.noise:
         yield _noise(noise, n)
 
@@ -79,7 +79,7 @@ def _conditions(problem: Problem, scheme: Scheme, n: Notation) -> Iterator[Formu
         yield [n.initial, n.words("and"), n.unsafe, n.words("do not meet")]
     if problem.on_exit is OnExit.UNSAFE and problem.state.where:
         yield [n.initial, n.words("lies in"), n.state]
-    near = problem.landing(1)
+    near = landing(problem, 1)
     trimmed = not all(i <= j for p in problem.unsafe for i, j in zip(p.box, near, strict=True))
     places = {
         "unsafe": f"{on} {n.unsafe}" + f" {n.words('where a run can land')}" * trimmed,

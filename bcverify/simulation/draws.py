@@ -13,7 +13,7 @@ from bcverify.spec.errors import InputError
 Sampler = Callable[[np.random.Generator, int], Array]
 
 
-def sampler(name: str, distribution: d.Distribution) -> tuple[fmpq, Sampler]:
+def sampler(name: str, distribution: d.Distribution | d.Process) -> tuple[fmpq, Sampler]:
     """An exact offset, and a sampler of the draw minus that offset."""
     match distribution:
         case d.Normal(mean, variance):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil, floor, log10
 
-from bcverify.model.problem import OnExit, Problem
+from bcverify.model.problem import Horizon, OnExit, Problem
 
 CONFIDENCE = 0.99
 DEFAULT_RUNS = 100_000
@@ -12,8 +12,8 @@ _UNBOUNDED_STEPS = 1_000
 _MOST_STEPS = 10_000
 
 
-def default_steps(horizon: int | None) -> int:
-    return _UNBOUNDED_STEPS if horizon is None else min(horizon, _MOST_STEPS)
+def default_steps(horizon: Horizon) -> int:
+    return _UNBOUNDED_STEPS if horizon is None else min(int(horizon), _MOST_STEPS)
 
 
 @dataclass(frozen=True)

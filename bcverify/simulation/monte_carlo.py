@@ -39,7 +39,7 @@ def simulate(
         if value < least:
             raise InputError("", name, f"must be at least {least}, not {value}")
     steps = default_steps(problem.horizon) if steps is None else steps
-    steps = steps if problem.horizon is None else min(steps, problem.horizon)
+    steps = steps if problem.horizon is None else min(steps, int(problem.horizon))
     simulator, rng = Simulator(problem), np.random.default_rng(seed)
     start = _worst_start(simulator, rng, min(runs, DEFAULT_RUNS) // 2, steps)
 

@@ -46,15 +46,18 @@ class Simulator:
         self._bounded = all(side.ends for side in problem.state.box)
 
         system, n = problem.system, len(problem.system.variables)
-        gens = system.step[0].context().gens()
+        step = [f.polynomial(range(len(system.names))) for f in system.step]
+        gens = step[0].context().gens()
         images = [c + r * u for c, r, u in zip(frame.centre, frame.radius, gens[:n], strict=True)]
         self._samplers = {}
-        for i, (name, draw) in enumerate(zip(system.noise_names, system.draws, strict=True), n):
+        for i, (name, draw) in enumerate(
+            zip(system.noise_names, system.draws.values(), strict=True), n
+        ):
             images.append(gens[i])
-            if any(f.degrees()[i] > 0 for f in system.step):
+            if any(f.degrees()[i] > 0 for f in step):
                 offset, self._samplers[i] = sampler(name, draw)
                 images[i] += offset
-        axes = zip(system.step, frame.centre, frame.radius, strict=True)
+        axes = zip(step, frame.centre, frame.radius, strict=True)
         self._step = [FloatPolynomial((compose(f, images) - c) / r) for f, c, r in axes]
 
     def starts(self, rng: np.random.Generator, count: int) -> list[Array]:

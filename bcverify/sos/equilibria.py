@@ -50,7 +50,7 @@ def find_equilibria(problem: Problem, frame: Frame) -> list[Point]:
 def _equations(problem: Problem) -> list[Polynomial]:
     """The coefficients of f(x, w) - x as a polynomial in w."""
     n, equations = len(problem.system.variables), []
-    for i, f in enumerate(problem.system.step):
+    for i, f in enumerate(problem.system.operator.branches[0][1]):
         by_noise: dict[Exponent, dict[Exponent, fmpq]] = {}
         for powers, c in coefficients(f - f.context().gen(i)).items():
             by_noise.setdefault(powers[n:], {})[powers[:n]] = c

@@ -9,9 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.distributions import Distribution
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, Point, Polynomial, coefficients, compose, ring
 from bcverify.model.problem import OnExit, Problem
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.numeric.floats import Array, FloatPolynomial, evaluate, to_exact, to_float
 from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at
 
@@ -93,16 +95,17 @@ def _crossings(piece: Piece, base: Frame, i: int) -> list[float]:
 @np.errstate(all="ignore")
 def _spread(problem: Problem, base: Frame) -> Array:
     """How far a few runs get from the centre along each axis, with each noise taken as normal."""
-    system, n = problem.system, len(base.centre)
-    means = [draw.moment(1) for draw in system.draws]
-    variances = [draw.moment(2) - mean**2 for draw, mean in zip(system.draws, means, strict=True)]
+    system, n = problem.system.operator, len(base.centre)
+    draws = [draw for _, draw in system.draws if isinstance(draw, Distribution)]
+    means = [draw.moment(1) for draw in draws]
+    variances = [draw.moment(2) - mean**2 for draw, mean in zip(draws, means, strict=True)]
     deviations = [fmpq((v.p * v.q * 4**8).isqrt(), v.q * 2**8) for v in variances]
     inputs = Frame((*base.centre, *means), (*base.radius, *deviations))
-    axes = zip(system.step, base.centre, base.radius, strict=True)
+    axes = zip(system.branches[0][1], base.centre, base.radius, strict=True)
     step = [FloatPolynomial((inputs.to_local(f) - c) / r) for f, c, r in axes]
     box = FloatPiece(Piece(problem.state.box), base)
     random, states, spread = np.random.default_rng(0), np.zeros((n, _RUNS)), np.zeros(n)
-    for _ in range(_STEPS if problem.horizon is None else min(problem.horizon, _STEPS)):
+    for _ in range(_STEPS if problem.horizon is None else min(int(problem.horizon), _STEPS)):
         states = evaluate(
             step, np.vstack([states, random.normal(size=(len(means), states.shape[1]))])
         )

@@ -7,9 +7,10 @@ import numpy as np
 from flint import fmpq
 
 from bcverify.families.scheme import ONE, Role, Shape
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Exponent, Polynomial, ring
 from bcverify.model.problem import Problem
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.numeric.floats import to_exact
 from bcverify.proof.certificate import Certificate, Rejected, Term, Witness
 from bcverify.proof.checker import scheme_of
@@ -78,9 +79,9 @@ class Lowering:
         self._template = Template(problem.system, frame, scheme, exponents, self._fixed)
         unknown = dict.fromkeys([*scheme.functions, *scheme.constants], fmpq(0))
         self._known = Values(
-            problem.system, self._fixed, {k: v for k, v in unknown.items() if k not in self._fixed}
+            n, self._fixed, {k: v for k, v in unknown.items() if k not in self._fixed}
         )
-        self._regions: dict[tuple[int, bool], Region] = {}
+        self._regions: dict[object, Region] = {}
         self._plain: list[Witness] = []
 
         duties = [o for o in obligations(problem, scheme, self._cover) if not self._is_plain(o)]
@@ -93,7 +94,7 @@ class Lowering:
     def _region(self, obligation: Obligation) -> Region:
         piece = obligation.region
         zeros = [z for z in self._zeros if obligation.role is Role.REPEAT and z in piece]
-        key = (id(piece), bool(zeros))
+        key = (piece.box, piece.formulas, bool(zeros))
         if key not in self._regions:
             self._regions[key] = Region(piece, self._template.frame, zeros[0] if zeros else None)
         return self._regions[key]
@@ -142,7 +143,7 @@ class Lowering:
     def certificate(self, iterate: Iterate) -> Certificate:
         functions, constants = self._template.values(iterate.free)
         functions = {name: (functions | self._fixed)[name] for name in self._scheme.functions}
-        values = Values(self._problem.system, functions, constants)
+        values = Values(len(self._problem.state.box), functions, constants)
         witnesses = list(self._plain)
         solved = zip(self._identities, self._scales, iterate.factors, iterate.margins, strict=True)
         for identity, scale, factors, margin in solved:

@@ -8,8 +8,9 @@ from math import comb, prod
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Exponent, Frame, Point, coefficients, ring
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.numeric.floats import FloatPolynomial, evaluate, normalised
 from bcverify.proof.certificate import Basis, Term, Witness
 from bcverify.proof.obligations import Obligation

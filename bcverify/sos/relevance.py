@@ -1,7 +1,7 @@
 """Which variables a template needs."""
 
+from bcverify.model.interval import Interval
 from bcverify.model.problem import Problem
-from bcverify.model.sets import Interval
 
 
 def relevant_variables(problem: Problem) -> list[bool]:
@@ -9,11 +9,12 @@ def relevant_variables(problem: Problem) -> list[bool]:
 
     A function of the others would have to stay bounded along a whole line, and so leave no slack.
     """
+    step = problem.system.operator.branches[0][1]
     n, pieces = len(problem.state.box), (problem.state, *problem.unsafe)
     found = {i for piece in pieces for i in range(n) if piece.box[i] != Interval()}
-    unseen = [g for piece in pieces for g in piece.where] + [problem.system.step[i] for i in found]
+    unseen = [g for piece in pieces for g in piece.where] + [step[i] for i in found]
     while unseen:
         new = {i for i, power in enumerate(unseen.pop().degrees()[:n]) if power > 0} - found
         found |= new
-        unseen += [problem.system.step[i] for i in new]
+        unseen += [step[i] for i in new]
     return [i in found for i in range(n)]

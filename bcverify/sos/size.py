@@ -34,7 +34,8 @@ class Estimator:
         self._problem, self._n = problem, len(problem.system.variables)
         n = self._n
         self._supports = [
-            as_array({(0,) * n, *(a[:n] for a in coefficients(f))}, n) for f in problem.system.step
+            as_array({(0,) * n, *(a[:n] for a in coefficients(f))}, n)
+            for f in problem.system.operator.branches[0][1]
         ]
         self._blocks: dict[tuple[int, int], tuple[int, float]] = {}
 

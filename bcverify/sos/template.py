@@ -1,7 +1,7 @@
 """The unknown functions and constants, and the exact image of each unknown in a condition."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,6 @@ from bcverify.model.polynomial import (
     Exponent,
     Frame,
     Polynomial,
-    compose,
     from_chebyshev,
     ring,
     to_chebyshev,
@@ -85,7 +84,7 @@ class Template:
         span = Span(tuple(from_chebyshev(context.term(1, a)) for a in exponents))
         self.groups: list[Group] = [{name: span} for name in scheme.functions if name not in fixed]
         self.groups += [{name: Span((self._zero + 1 / w,))} for name, w in scheme.risk.items()]
-        self._system = _in_frame(system, frame)
+        self._system = system.operator.in_frame(frame)
         self._index()
         self._stepped: dict[tuple[Span, int], Sequence[Polynomial]] = {}
         self._placed: dict[tuple[Span, int, Frame, Basis], list[Polynomial]] = {}
@@ -127,7 +126,7 @@ class Template:
 
     def _step(self, span: Span, steps: int) -> Sequence[Polynomial]:
         if steps and (span, steps) not in self._stepped:
-            self._stepped[span, steps] = list(map(self._system.expect, self._step(span, steps - 1)))
+            self._stepped[span, steps] = list(map(self._system, self._step(span, steps - 1)))
         return self._stepped[span, steps] if steps else span.columns
 
     def restrict(self, images: Mapping[int, Image], rows: Sequence[Exponent]) -> None:
@@ -175,17 +174,6 @@ class Template:
 
 def _constant(p: Polynomial) -> fmpq:
     return p[(0,) * p.context().nvars()]
-
-
-def _in_frame(system: System, frame: Frame) -> System:
-    """The same system in the frame's coordinates."""
-    n, gens = len(system.variables), system.dynamics[0].context().gens()
-    axes = list(zip(frame.centre, frame.radius, strict=True))
-    images = [*(c + r * u for (c, r), u in zip(axes, gens, strict=False)), *gens[n:]]
-    dynamics = (
-        (compose(f, images) - c) / r for f, (c, r) in zip(system.dynamics, axes, strict=True)
-    )
-    return replace(system, dynamics=tuple(dynamics))
 
 
 def _kernel(matrix: fmpq_mat) -> list[dict[int, fmpq]]:

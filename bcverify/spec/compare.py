@@ -19,7 +19,7 @@ def _fields(problem: Problem) -> Iterator[tuple[str, Hashable]]:
     variables = system.variables
     yield "dynamics", frozenset(variables)
     for name, f in zip(variables, system.dynamics, strict=True):
-        yield f"dynamics.{name}", _terms(f, variables + system.noise_names)
+        yield f"dynamics.{name}", _terms(f.polynomial(range(len(system.names))), system.names)
     yield "noise", frozenset(system.noise_names)
     for noise in system.noise:
         yield f"noise.{', '.join(sorted(noise.names))}", _law(noise)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from flint import fmpq, fmpz
 
 from bcverify.model.distributions import DISTRIBUTIONS, Distribution, Normal
-from bcverify.model.noise import CorrelatedNormal
+from bcverify.model.interval import Interval
+from bcverify.model.noise import CorrelatedNormal, Draw
 from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.model.problem import Problem
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.spec.sections.noise import distribution_keys
 
 _DECIMALS = 12
@@ -50,7 +51,9 @@ def problem_document(problem: Problem) -> dict[str, object]:
     variables, names = system.variables, system.variables + system.noise_names
     dynamics = zip(variables, system.dynamics, strict=True)
     return {
-        "dynamics": {x: format_polynomial(f, names) for x, f in dynamics},
+        "dynamics": {
+            x: format_polynomial(f.polynomial(range(len(names))), names) for x, f in dynamics
+        },
         "noise": {", ".join(w.names): _distribution(w.distribution) for w in system.noise},
         "sets": {
             "state": _piece(problem.state, variables),
@@ -74,11 +77,12 @@ def _piece(piece: Piece, variables: Sequence[str]) -> dict[str, list[str]]:
     return document
 
 
-def _distribution(given: Distribution | CorrelatedNormal) -> dict[str, object]:
+def _distribution(given: Draw | CorrelatedNormal) -> dict[str, object]:
     values: dict[str, object]
     if isinstance(given, CorrelatedNormal):
         name, values = "normal", {"mean": given.mean, "covariance": given.covariance}
     else:
+        assert isinstance(given, Distribution)
         name = next(name for name, kind in DISTRIBUTIONS.items() if type(given) is kind)
         values = {key: getattr(given, key) for key in distribution_keys(type(given))}
     if isinstance(given, Normal):

@@ -11,12 +11,13 @@ from flint import fmpq
 from scipy.optimize import linprog
 
 from bcverify.families.scheme import Shape
+from bcverify.model.interval import Interval
 from bcverify.model.problem import OnExit, Problem
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.proof.obligations import obligations
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chain:
     matrix: np.ndarray
     inside: range
@@ -24,10 +25,16 @@ class Chain:
     unsafe: list[int]
     variables = ("x",)
 
-    def image(self, box):
+    is_polynomial, continuous, traits = True, False, frozenset()
+
+    @property
+    def operator(self):
+        return self
+
+    def landings(self, box):
         rows = [i for i in range(len(self.matrix)) if fmpq(i) in box[0]]
         reached = np.flatnonzero(self.matrix[rows].sum(axis=0))
-        return around(reached.min(), reached.max()).box
+        return [around(reached.min(), reached.max()).box] if rows else []
 
     def problem(self, horizon, on_exit):
         initial, unsafe = (tuple(around(i, i) for i in s) for s in (self.initial, self.unsafe))

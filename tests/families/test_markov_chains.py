@@ -10,12 +10,13 @@ from flint import fmpq
 from bcverify.families import FAMILIES
 from bcverify.families.scheme import GAMMA, SLACK, Shape
 from bcverify.model.problem import OnExit
+from bcverify.model.traits import Trait
 from bcverify.proof.certificate import Cover
 from tests.families.markov import Chain, least_risk, random_chain, random_shape, true_risk
 
 TOLERANCE = 1e-6
 RULES = (OnExit.STOP, OnExit.UNSAFE)
-STOCHASTIC = [name for name, family in FAMILIES.items() if not family.needs_determinism]
+STOCHASTIC = [n for n, family in FAMILIES.items() if {Trait.NOISE, Trait.FAILURES} <= family.covers]
 
 
 def trials(family, bounded, formula="risk", rounds=12, **options):
@@ -43,8 +44,8 @@ def altered(name, change):
     """The family with other weights in its risk."""
     family = FAMILIES[name]
 
-    def state(shape, horizon):
-        scheme = family.state(shape, horizon)
+    def state(shape, horizon, traits):
+        scheme = family.state(shape, horizon, traits)
         return replace(scheme, risk=change(dict(scheme.risk), shape))
 
     return replace(family, state=state)

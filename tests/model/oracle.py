@@ -3,8 +3,8 @@
 import sympy
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import coefficients, from_coefficients
-from bcverify.model.sets import Interval
 
 
 def to_sympy(p, symbols):

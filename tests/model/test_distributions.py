@@ -15,8 +15,8 @@ from bcverify.model.distributions import (
     Moments,
     ParameterError,
 )
+from bcverify.model.interval import Interval
 from bcverify.model.noise import CorrelatedNormal
-from bcverify.model.sets import Interval
 
 
 def exact(text):

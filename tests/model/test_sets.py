@@ -6,8 +6,9 @@ import pytest
 from flint import fmpq
 
 from bcverify.model.enclosure import enclose
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import ring
-from bcverify.model.sets import Interval, Piece, cover_difference, cut
+from bcverify.model.sets import Piece, cover_difference, cut
 from tests.model.oracle import random_box, random_point, random_polynomial
 
 

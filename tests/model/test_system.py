@@ -10,6 +10,7 @@ from flint import fmpq
 from sympy import Rational, stats
 
 from bcverify.model import distributions as d
+from bcverify.model.formula import Formula
 from bcverify.model.noise import CorrelatedNormal, Noise
 from bcverify.model.sets import Piece
 from bcverify.model.system import System
@@ -22,7 +23,9 @@ HALF = fmpq(1, 2)
 def system_of(dynamics, *noise):
     states = (x, y)[: len(dynamics)]
     symbols = [*states, *(sympy.Symbol(name) for entry in noise for name in entry.names)]
-    return System(tuple(map(str, states)), noise, tuple(from_sympy(f, symbols) for f in dynamics))
+    return System(
+        tuple(map(str, states)), noise, tuple(Formula.of(from_sympy(f, symbols)) for f in dynamics)
+    )
 
 
 @pytest.mark.parametrize(
@@ -38,7 +41,7 @@ def system_of(dynamics, *noise):
 def test_noise_in_two_equations_is_one_draw(distribution, variable):
     dynamics = [x * w + y / 2, y**2 - w + 1]
     function = x**2 * y - 3 * x * y + 2
-    ours = system_of(dynamics, Noise(("w",), distribution)).expect(from_sympy(function, (x, y)))
+    ours = system_of(dynamics, Noise(("w",), distribution)).operator(from_sympy(function, (x, y)))
     after = sympy.Poly(
         function.subs(dict(zip((x, y), dynamics, strict=True)), simultaneous=True), w
     )
@@ -51,7 +54,7 @@ def test_p_applied_k_times_is_the_mean_over_k_fresh_draws(steps):
     system = system_of([x**2 / 2 - x * w + w], Noise(("w",), d.Uniform(fmpq(-1), fmpq(2))))
     function = from_sympy(x**2 - x, [x])
     for _ in range(steps):
-        function = system.expect(function)
+        function = system.operator(function)
     nodes, weights = np.polynomial.legendre.leggauss(6)
     for start in (-1, 0, 2):
         mean = 0.0
@@ -71,20 +74,20 @@ def test_correlated_moments_are_derivatives_of_the_generating_function(covarianc
     generating = sympy.exp(x - y / 2 + (t.T * sympy.Matrix(covariance) * t)[0] / 2)
     for a, b in product(range(4), repeat=2):
         expected = generating.diff(x, a, y, b).subs({x: 0, y: 0})
-        assert to_sympy(system.expect(from_sympy(x**a * y**b, (x, y))), (x, y)) == expected
+        assert to_sympy(system.operator(from_sympy(x**a * y**b, (x, y))), (x, y)) == expected
 
 
 def test_separate_noise_variables_are_independent():
     noise = Noise(("v",), d.Gamma(fmpq(3), fmpq(2))), Noise(("w",), d.Laplace(fmpq(1), fmpq(2)))
-    mean = system_of([x * v * w], *noise).expect(from_sympy(x**2, [x]))
+    mean = system_of([x * v * w], *noise).operator(from_sympy(x**2, [x]))
     assert to_sympy(mean, [x]) == 3 * 9 * x**2  # E[v²] = 3·4/2², E[w²] = 1 + 2·2²
 
 
 def test_a_short_moments_list_names_its_variable():
     system = system_of([x + w], Noise(("w",), d.Moments((fmpq(0), fmpq(1)))))
-    assert to_sympy(system.expect(from_sympy(x**2, [x])), [x]) == x**2 + 1
+    assert to_sympy(system.operator(from_sympy(x**2, [x])), [x]) == x**2 + 1
     with pytest.raises(d.MissingMomentError, match="noise w"):
-        system.expect(from_sympy(x**4, [x]))
+        system.operator(from_sympy(x**4, [x]))
 
 
 @pytest.mark.parametrize(
@@ -101,7 +104,8 @@ def test_the_image_holds_every_next_state():
     for law in laws * 30:
         dynamics = tuple(random_polynomial(rng, 3, 2) for _ in range(2))
         box = random_box(rng, 2)
-        image = Piece(System(("x", "y"), (Noise(("w",), law),), dynamics).image(box))
+        system = System(("x", "y"), (Noise(("w",), law),), tuple(map(Formula.of, dynamics)))
+        (image,) = map(Piece, system.operator.landings(box))
         for _ in range(20):
             point = random_point(rng, (*box, law.support()))
             assert tuple(f(*point) for f in dynamics) in image

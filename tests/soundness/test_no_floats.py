@@ -13,7 +13,7 @@ ROOT = Path(bcverify.__file__).parent
 EXACT_MATH = {"comb", "factorial", "prod"}
 
 
-@pytest.mark.parametrize("package", ["model", "families", "proof"])
+@pytest.mark.parametrize("package", ["model", "families", "rules", "proof"])
 def test_the_source_has_no_float(package):
     paths = list((ROOT / package).rglob("*.py"))
     assert paths

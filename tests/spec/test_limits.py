@@ -59,6 +59,6 @@ def test_a_spec_past_a_limit_is_refused_within_1_gb(tmp_path, name):
 
 def test_large_but_real_input_is_read():
     (f,) = read(DYNAMICS, "(0.123*x + 0.456*w + 1)^40").problem.system.dynamics
-    assert len(f) == 41 * 42 // 2
+    assert len(f.terms) == 41 * 42 // 2
     moments = ", ".join(f"1/{k + 1}" for k in range(1, 61))
-    assert read(NORMAL, f"{{moments: [{moments}]}}").problem.system.draws[0].moment(60) * 61 == 1
+    assert read(NORMAL, f"{{moments: [{moments}]}}").problem.system.draws[1].moment(60) * 61 == 1

@@ -10,10 +10,11 @@ import yaml
 from flint import fmpq
 
 from bcverify.model import distributions as laws
+from bcverify.model.interval import Interval
 from bcverify.model.noise import CorrelatedNormal
 from bcverify.model.polynomial import ring
 from bcverify.model.problem import OnExit
-from bcverify.model.sets import Interval, Piece
+from bcverify.model.sets import Piece
 from bcverify.spec.contents import SearchOptions
 from bcverify.spec.reader import parse_spec, read_spec, spec_from_data
 from bcverify.spec.writer import problem_document
@@ -26,7 +27,7 @@ def test_the_stored_format_1_spec_keeps_its_meaning():
     problem, system, half = spec.problem, spec.problem.system, fmpq(1, 2)
     x, y, a, n, b, c, d, e, f, g, h, m, w1, w2 = ring(14).gens()
     assert system.variables == ("x", "y")
-    assert system.dynamics == (
+    assert tuple(f.polynomial(range(14)) for f in system.dynamics) == (
         4 * x / 5 + (y - x**3) / 10 + (a + b + c + d + e) / 100,
         y**2 / 4 - x * (f + g + h + m) / 100 + (w1 - w2 + n) / 50,
     )

@@ -64,7 +64,9 @@ def require_moments(block: Node, system: System, degree: int) -> None:
         given = noise.distribution
         if isinstance(given, Moments) and not given.support().is_point:
             i = len(system.variables) + system.noise_names.index(noise.names[0])
-            needed = degree * max(int(f.degrees()[i]) for f in system.dynamics)
+            needed = degree * max(
+                (dict(m).get(i, 0) for f in system.dynamics for m in f.terms), default=0
+            )
             if needed > len(given.moments):
                 fix = "list more" + (", or lower the degree" if degree > 2 else "")
                 raise node.entries()["moments"].error(

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Polynomial
-from bcverify.model.sets import Box, Interval, Piece
+from bcverify.model.sets import Box, Piece
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.expressions.tokens import INFINITIES, plain

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from bcverify.model.formula import Formula
 from bcverify.model.problem import OnExit, Problem
 from bcverify.model.system import System
 from bcverify.spec.document.node import Node
@@ -27,7 +28,7 @@ def read_problem(parts: Mapping[str, Node], scope: Scope, order: Sequence[str] =
     variables = tuple(order or equations)
     noise = read_noise(parts["noise"], scope) if "noise" in parts else ()
     names = [*variables, *(name for entry in noise for name in entry.names)]
-    dynamics = tuple(scope.polynomial(equations[name], names) for name in variables)
+    dynamics = tuple(Formula.of(scope.polynomial(equations[name], names)) for name in variables)
     on_exit = OnExit.STOP
     if "on_exit" in parts:
         on_exit = OnExit(parts["on_exit"].choice([rule.value for rule in OnExit], "on_exit rule"))

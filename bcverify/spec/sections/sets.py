@@ -6,10 +6,11 @@ from itertools import chain, islice, product
 
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.limits import MAX_PIECES, LimitError
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import OnExit
-from bcverify.model.sets import Box, Interval, Piece
+from bcverify.model.sets import Box, Piece
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import Budget

@@ -1,0 +1,180 @@
+"""Formulas: sparse polynomials in variables, which are known by number, and in calls of functions.
+
+A formula's size does not depend on how many variables there are, and equal sums of terms are equal
+formulas however they were written. `model.functions` says what a call means.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+
+from flint import fmpq
+
+from bcverify.model.limits import (
+    MAX_CALL_DEPTH,
+    MAX_CALL_LENGTH,
+    MAX_PRODUCTS,
+    require_at_most,
+    require_expandable,
+)
+from bcverify.model.polynomial import Polynomial, coefficients, from_coefficients
+
+
+class Call:
+    """A function of formulas. Calls sort after variables, and among themselves by `key`."""
+
+    def __init__(self, function: str, arguments: tuple["Formula", ...]) -> None:
+        self.function, self.arguments = function, arguments
+        self.key: str = f"{function}({','.join(a.key for a in arguments)})"
+        self.variables: frozenset[int] = frozenset().union(*(a.variables for a in arguments))
+        self.depth: int = 1 + max((c.depth for a in arguments for c in a.calls), default=0)
+        require_at_most(len(self.key), MAX_CALL_LENGTH, "the length of a call, written out,")
+        require_at_most(self.depth, MAX_CALL_DEPTH, "the nesting of functions")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Call) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __lt__(self, other: "Atom") -> bool:
+        return isinstance(other, Call) and self.key < other.key
+
+    def __gt__(self, other: "Atom") -> bool:
+        return not isinstance(other, Call) or self.key > other.key
+
+    def __repr__(self) -> str:
+        return self.key
+
+
+Atom = int | Call
+Monomial = tuple[tuple[Atom, int], ...]
+"""Atoms in rising order, each with a power of at least 1."""
+
+
+def times(a: Monomial, b: Monomial) -> Monomial:
+    if not a or not b:
+        return a or b
+    powers = dict(a)
+    for atom, power in b:
+        powers[atom] = powers.get(atom, 0) + power
+    return tuple(sorted(powers.items()))
+
+
+class Formula:
+    """`terms` maps each monomial to its coefficient, which is never 0. Do not change it."""
+
+    def __init__(self, terms: Mapping[Monomial, fmpq]) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def sum(terms: Iterable[tuple[Monomial, fmpq]]) -> "Formula":
+        total: dict[Monomial, fmpq] = {}
+        for monomial, c in terms:
+            total[monomial] = total[monomial] + c if monomial in total else c
+        return Formula({monomial: c for monomial, c in total.items() if c})
+
+    @staticmethod
+    def of(value: "Formula | Polynomial | fmpq | int") -> "Formula":
+        if isinstance(value, Polynomial):
+            terms = coefficients(value).items()
+            return Formula({tuple((i, k) for i, k in enumerate(a) if k): c for a, c in terms})
+        return value if isinstance(value, Formula) else Formula({(): fmpq(value)} if value else {})
+
+    @staticmethod
+    def atom(atom: Atom) -> "Formula":
+        return Formula({((atom, 1),): fmpq(1)})
+
+    @cached_property
+    def atoms(self) -> list[Atom]:
+        return sorted({atom for monomial in self.terms for atom, _ in monomial})
+
+    @property
+    def calls(self) -> list[Call]:
+        return [atom for atom in self.atoms if isinstance(atom, Call)]
+
+    @cached_property
+    def variables(self) -> frozenset[int]:
+        """Those inside calls too."""
+        return frozenset().union(*(a.variables if isinstance(a, Call) else {a} for a in self.atoms))
+
+    @cached_property
+    def degree(self) -> int:
+        """In its atoms."""
+        return max((sum(power for _, power in monomial) for monomial in self.terms), default=0)
+
+    @cached_property
+    def key(self) -> str:
+        """A text that two formulas share just if they are equal."""
+        written = ("".join(f"*[{a}]^{k}" for a, k in m) + f":{c}" for m, c in self.terms.items())
+        return "+".join(sorted(written))
+
+    @property
+    def number(self) -> fmpq | None:
+        """Its value, if it is a rational number."""
+        return None if any(self.terms) else self[()]
+
+    def __getitem__(self, monomial: Monomial) -> fmpq:
+        return self.terms.get(monomial, fmpq(0))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __repr__(self) -> str:
+        return f"Formula({self.key})"
+
+    def __neg__(self) -> "Formula":
+        return Formula({monomial: -c for monomial, c in self.terms.items()})
+
+    def __add__(self, other: "Formula | fmpq | int") -> "Formula":
+        return Formula.sum([*self.terms.items(), *Formula.of(other).terms.items()])
+
+    def __sub__(self, other: "Formula | fmpq | int") -> "Formula":
+        return self + -other
+
+    def __mul__(self, other: "Formula | fmpq | int") -> "Formula":
+        left, right = self, Formula.of(other)
+        products = len(left.terms) * len(right.terms)
+        require_at_most(products, MAX_PRODUCTS, "the number of terms of a product")
+        bits = sum(max(map(fmpq.height_bits, f.terms.values()), default=0) for f in (left, right))
+        require_expandable(left.degree + right.degree, products, bits)
+        pairs = right.terms.items()
+        return Formula.sum((times(a, b), c * d) for a, c in left.terms.items() for b, d in pairs)
+
+    def __pow__(self, power: int) -> "Formula":
+        return self if power == 1 else self ** (power - 1) * self if power else Formula.of(1)
+
+    def substitute(self, image: Callable[[Atom], "Formula"]) -> "Formula":
+        """With each of its atoms replaced. It does not look inside calls."""
+        images = {atom: image(atom) for atom in self.atoms}
+        terms: list[tuple[Monomial, fmpq]] = []
+        for monomial, c in self.terms.items():
+            term = Formula({(): c})
+            for atom, power in monomial:
+                term *= images[atom] ** power
+            terms += term.terms.items()
+            require_at_most(len(terms), MAX_PRODUCTS, "the number of terms of a formula")
+        return Formula.sum(terms)
+
+    def renumbered(self, numbers: Mapping[int, int]) -> "Formula":
+        """With distinct new numbers for its variables, inside calls too."""
+        new: dict[Atom, Atom] = {
+            a: Call(a.function, tuple(z.renumbered(numbers) for z in a.arguments))
+            if isinstance(a, Call)
+            else numbers[a]
+            for a in self.atoms
+        }
+        return Formula({tuple(sorted((new[a], k) for a, k in m)): c for m, c in self.terms.items()})
+
+    def polynomial(self, atoms: Iterable[Atom]) -> Polynomial:
+        """The same in flint, with these atoms as its variables. They must include its own."""
+        places = {atom: i for i, atom in enumerate(atoms)}
+        terms = {}
+        for monomial, c in self.terms.items():
+            powers = [0] * len(places)
+            for atom, power in monomial:
+                powers[places[atom]] = power
+            terms[tuple(powers)] = c
+        return from_coefficients(len(places), terms)

@@ -1,0 +1,40 @@
+"""Starts: one part for each piece of X0, or for each side of a cut through it.
+
+The claim is about each start by itself, and every start is in some part. So the risk is the largest
+of the parts' risks. Both sides of a cut are closed.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from bcverify.model.interval import Interval
+from bcverify.model.problem import Problem
+from bcverify.model.traits import FLOWS, Trait
+from bcverify.rules.rule import COMMON, Rule, require
+
+
+@dataclass(frozen=True)
+class Starts(Rule):
+    """`cut` is a state variable and a value, or None to go by pieces."""
+
+    cut: tuple[int, fmpq] | None = None
+
+    name = "starts"
+    covers = COMMON | FLOWS | {Trait.BLOW_UP, Trait.ASSUMPTION}
+
+    def parts(self, problem: Problem) -> Iterator[Problem]:
+        if self.cut is None:
+            yield from (replace(problem, initial=(piece,)) for piece in problem.initial)
+            return
+        i, at = self.cut
+        require(0 <= i < len(problem.state.box), "the cut is not along a state variable")
+        for side in (Interval(None, at), Interval(at, None)):
+            pieces = (piece.restricted(i, side) for piece in problem.initial)
+            initial = tuple(piece for piece in pieces if not piece.box[i].is_empty)
+            require(bool(initial), "the cut misses the initial set")
+            yield replace(problem, initial=initial)
+
+    def risk(self, problem: Problem, risks: Sequence[fmpq]) -> fmpq:
+        return max(risks)
