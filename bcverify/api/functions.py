@@ -1,24 +1,24 @@
 """`load`, `synthesize`, `check` and `simulate`."""
 
+import secrets
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+from bcverify.api.arguments import file_path, seconds, text, whole
 from bcverify.api.data import option_texts, without_sympy
 from bcverify.api.result import Result
 from bcverify.batch.stored import Sealed, seal
 from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
-from bcverify.search.tasks import PRELOAD
+from bcverify.search.startup import PRELOAD
 from bcverify.simulation.estimate import DEFAULT_RUNS, Estimate
 from bcverify.spec.contents import Spec
 from bcverify.spec.document.encoding import read_text
-from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec, spec_from_data
 from bcverify.workers.executor import InProcess
 from bcverify.workers.interrupt import Interrupt
@@ -38,7 +38,8 @@ def load(source: Source, **overrides: object) -> Spec:
     """
     if isinstance(source, Mapping):
         return spec_from_data(without_sympy(source, _DATA), _DATA, option_texts(overrides, _DATA))
-    return read_spec(Path(source), option_texts(overrides, str(source)))
+    path = file_path(_DATA, source, "a path or a mapping")
+    return read_spec(path, option_texts(overrides, str(path)))
 
 
 def synthesize(
@@ -53,19 +54,20 @@ def synthesize(
 
     It runs in this process unless there are several jobs, a time limit or a Dask scheduler.
     """
-    from bcverify.search.diagnosis import diagnose
-    from bcverify.search.schedule import drive
-    from bcverify.search.search import Search
-
-    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
-        raise InputError("jobs", "", f"must be a whole number of at least 1, not {jobs!r}")
-    if time_limit is not None and not time_limit > 0:
-        raise InputError("time_limit", "", f"must be above 0, not {time_limit!r}")
+    solver = "auto" if solver is None else text("solver", solver, "a solver's name")
+    jobs = None if jobs is None else whole("jobs", jobs, 1)
+    time_limit = None if time_limit is None else seconds("time_limit", time_limit)
+    scheduler = None if scheduler is None else text("scheduler", scheduler, "an address as text")
     spec = _loaded(spec)
     here = jobs in (None, 1) and time_limit is None and scheduler is None
     with closing(
         InProcess() if here else open_executor(jobs, scheduler, warnings.warn, PRELOAD)
     ) as executor:
+        # A worker loads the solvers while this process loads the search.
+        from bcverify.search.diagnosis import diagnose
+        from bcverify.search.schedule import drive
+        from bcverify.search.search import Search
+
         search = Search(spec, solver, time_limit)
         for _ in drive([search], executor, interrupt := Interrupt()):
             pass
@@ -84,17 +86,24 @@ def check(path: str | PathLike[str], *, spec: Spec | Source | None = None) -> Re
     Raises `Rejected` if it claims more than it proves, and `InputError` if it is malformed.
     """
     problem = None if spec is None else _loaded(spec).problem
-    text = read_text(Path(path), MAX_REPORT_BYTES)
-    report = parse_report(text, str(path))
-    return Result(Sealed(text, verify_report(report, problem)), report.name, None)
+    file = file_path("path", path)
+    content = read_text(file, MAX_REPORT_BYTES)
+    report = parse_report(content, str(file))
+    return Result(Sealed(content, verify_report(report, problem)), report.name, None)
 
 
 def simulate(
-    spec: Spec | Source, *, runs: int = DEFAULT_RUNS, seed: int = 0, steps: int | None = None
+    spec: Spec | Source, *, runs: int = DEFAULT_RUNS, seed: int | None = 0, steps: int | None = None
 ) -> Estimate:
-    """Estimate the probability of safety from the worst start found. This is not a proof."""
+    """Estimate the probability of safety from the worst start found. This is not a proof.
+
+    A `seed` of None draws a fresh one, as in NumPy.
+    """
     from bcverify.simulation import monte_carlo
 
+    runs = DEFAULT_RUNS if runs is None else whole("runs", runs, 1)
+    seed = secrets.randbits(64) if seed is None else whole("seed", seed, 0)
+    steps = None if steps is None else whole("steps", steps, 0)
     return monte_carlo.simulate(_loaded(spec).problem, runs, seed, steps)
 
 

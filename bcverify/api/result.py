@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
+from bcverify.api.arguments import file_path
 from bcverify.batch.stored import Sealed, save
 from bcverify.batch.verdict import Verdict
 from bcverify.report.rounding import float_bound
+from bcverify.spec.quoting import label
 
 if TYPE_CHECKING:
     import sympy
@@ -72,20 +74,21 @@ class Result:
 
     def functions(self, *symbols: "sympy.Symbol") -> dict[str, "sympy.Expr"]:
         """The barrier functions, exactly. Give your own symbols if they carry assumptions."""
-        from bcverify.api.symbolic import to_expression
+        from bcverify.api.symbolic import generators, to_expression
 
         certificate, names = self._result.certificate, self._result.problem.system.variables
         functions = certificate.functions if certificate else {}
-        return {name: to_expression(f, names, symbols) for name, f in functions.items()}
+        variables = generators(names, symbols)
+        return {name: to_expression(f, variables) for name, f in functions.items()}
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the report and return its path: beside `path` if a better proof is stored there."""
-        return save(self._sealed, Path(path)).path
+        return save(self._sealed, file_path("path", path)).path
 
     def __str__(self) -> str:
         verdict = self._verdict
-        lines = [f"{verdict.name}: {verdict.headline}", *verdict.statement, verdict.warning]
+        lines = [f"{label(verdict.name)}: {verdict.headline}", *verdict.statement, verdict.warning]
         return "\n".join(filter(None, [*lines, *self.notes]))
 
     def __repr__(self) -> str:
-        return f"<bcverify.Result {self._verdict.name!r}: {self._verdict.headline}>"
+        return f"<bcverify.Result {label(self._verdict.name)!r}: {self._verdict.headline}>"

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
+from bcverify.api.arguments import refusal
 from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.spec.errors import InputError
 
@@ -37,11 +38,18 @@ def expression_text(expression: Any, source: str) -> str:
     return str(_SpecPrinter().doprint(expression))
 
 
-def to_expression(p: Polynomial, names: Sequence[str], symbols: Sequence[Any]) -> Any:
-    """p in the given symbols, matched by name, and in plain symbols where none is given."""
-    given = {str(symbol): symbol for symbol in symbols}
+def generators(names: Sequence[str], symbols: Sequence[Any]) -> list[Any]:
+    """A symbol for each name: the given one of that name, or else a plain one."""
+    given = {}
+    for symbol in sympy.flatten(symbols):
+        if not isinstance(symbol, sympy.Symbol | str):
+            raise refusal("functions", "given sympy symbols", symbol)
+        given[str(symbol)] = sympy.Symbol(symbol) if isinstance(symbol, str) else symbol
     for name in sorted(set(given) - set(names)):
         raise InputError("functions", "", f"{name} is not a state variable ({', '.join(names)})")
-    generators = [given.get(name, sympy.Symbol(name)) for name in names]
+    return [given.get(name, sympy.Symbol(name)) for name in names]
+
+
+def to_expression(p: Polynomial, symbols: Sequence[Any]) -> Any:
     terms = {powers: sympy.Rational(int(c.p), int(c.q)) for powers, c in coefficients(p).items()}
-    return sympy.Poly.from_dict(terms, *generators, domain=sympy.QQ).as_expr()
+    return sympy.Poly.from_dict(terms, *symbols, domain=sympy.QQ).as_expr()

@@ -13,6 +13,7 @@ from bcverify.report.reader import read_report
 from bcverify.report.verify import verify_report
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
+from bcverify.spec.quoting import label
 
 
 def check_files(
@@ -28,7 +29,7 @@ def check_files(
                 verify_report(report, spec.problem if spec else None), report.name, target
             )
         except Rejected as error:
-            verdict = Verdict(NoResult.REJECTED, error=f"{path}: {error}")
+            verdict = Verdict(NoResult.REJECTED, error=f"{label(path)}: {error}")
         except InputError as error:
             verdict = Verdict(NoResult.ERROR, error=str(error))
         source = Path(spec.source) if spec else None

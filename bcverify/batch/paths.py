@@ -1,11 +1,13 @@
 """Which files a command's arguments name, and where their reports go."""
 
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
-from bcverify.batch.stored import is_report
+from bcverify.report.files import is_report
 from bcverify.spec.errors import InputError
 
 REPORT_SUFFIX = ".cert.json"
@@ -86,10 +88,11 @@ def _names(specs: Sequence[Path]) -> dict[Path, str]:
         namesakes[spec.stem.casefold()].append(spec)
     names = {}
     for group in namesakes.values():
-        folders = [Path(os.path.normpath(spec.absolute().parent)) for spec in group]
-        common = os.path.commonpath(folders)
+        folders = [_folders(spec) for spec in group]
+        levels = zip(*folders, strict=False)  # `commonpath` raises across Windows' drives
+        common = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
         for spec, folder in zip(group, folders, strict=True):
-            names[spec] = "-".join([*folder.relative_to(common).parts, spec.stem])
+            names[spec] = "-".join([*folder[common:], spec.stem])
     uses = Counter(name.casefold() for name in names.values())
     for spec in sorted(spec for spec in specs if uses[names[spec].casefold()] > 1):
         number = 1
@@ -98,3 +101,9 @@ def _names(specs: Sequence[Path]) -> dict[Path, str]:
         names[spec] = f"{names[spec]}-{number}"
         uses[names[spec].casefold()] = 1
     return names
+
+
+def _folders(spec: Path) -> list[str]:
+    """The folders that lead to a file, each fit to be part of a name. A drive counts as one."""
+    folder = type(spec)(os.path.normpath(spec.absolute().parent))
+    return [*re.findall(r"[^\\/:?]+", folder.drive), *folder.parts[1:]]

@@ -1,6 +1,5 @@
 """Writing a report without losing what is at its path, and without claiming more than it holds."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,8 +8,8 @@ from flint import fmpq
 
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
-from bcverify.report.document import FORMAT, MAX_REPORT_BYTES
-from bcverify.report.files import require_writable, write_atomically
+from bcverify.report.files import is_report, require_writable, write_atomically
+from bcverify.report.lock import locked
 from bcverify.report.reader import parse_report, read_report
 from bcverify.report.rounding import format_bound
 from bcverify.report.verify import verify_report
@@ -19,20 +18,7 @@ from bcverify.search.result import Result
 from bcverify.spec.compare import difference
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-
-_FORMAT = re.compile(rb'"format"\s*:\s*"%b"' % FORMAT.encode())
-
-
-def is_report(path: Path) -> bool:
-    """Whether a file says that it is a report of ours. It may be a damaged one."""
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                head = file.read(4096)
-                return bool(
-                    _FORMAT.search(head) or _FORMAT.search(head + file.read(MAX_REPORT_BYTES))
-                )
-    return False
+from bcverify.spec.quoting import label
 
 
 def require_replaceable(path: Path) -> None:
@@ -83,17 +69,23 @@ class Saved:
 def save(sealed: Sealed, path: Path) -> Saved:
     """Write the report to `path`, or beside it if a better proof of the same problem is there."""
     require_replaceable(path)
+    with locked(path):
+        saved = _destination(sealed, path)
+        write_atomically(saved.path, sealed.text)
+    return saved
+
+
+def _destination(sealed: Sealed, path: Path) -> Saved:
     claimed, differs = _claim(path, sealed.result.problem)
-    saved = Saved(path)
     if differs and claimed > 0:
-        saved = Saved(path, notes=(f"{path} held a proof of another problem, and was replaced.",))
-    elif claimed > sealed.result.bound and (stored := stored_proof(path, sealed.result.problem)):
+        note = f"{label(path)} held a proof of another problem, and was replaced."
+        return Saved(path, notes=(note,))
+    if claimed > sealed.result.bound and (stored := stored_proof(path, sealed.result.problem)):
         beside = path.with_name(f"{path.stem}.weaker{path.suffix}")
         require_replaceable(beside)
         better = f"a better proof of the same problem (bound {format_bound(stored.bound)})"
-        saved = Saved(beside, path, (f"{path} holds {better}, and was kept.",))
-    write_atomically(saved.path, sealed.text)
-    return saved
+        return Saved(beside, path, (f"{label(path)} holds {better}, and was kept.",))
+    return Saved(path)
 
 
 def _claim(path: Path, problem: Problem) -> tuple[fmpq, bool]:

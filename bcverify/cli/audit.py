@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import click
 
 from bcverify.cli.output import json_option, say, say_json
-from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
+from bcverify.cli.problem import FILE, OUTPUT, horizon_option, on_exit_option, overrides
+from bcverify.spec.quoting import label
 
 if TYPE_CHECKING:
     from bcverify.audit.audit import Audit
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 @click.option(
     "-o",
     "--output",
-    type=click.Path(readable=False),
+    type=OUTPUT,
     help="Where a certificate goes. [default: CANDIDATE's name with .cert.json, here]",
 )
 @horizon_option
@@ -82,6 +83,6 @@ def _show(found: "Audit", verdict: "Verdict", as_json: bool) -> None:
         meaning = (
             "these functions prove no bound" if found.refuted else "neither proved nor refuted"
         )
-        say(f"{verdict.name}: {word}: {meaning}", "bold red")
+        say(f"{label(verdict.name)}: {word}: {meaning}", "bold red")
         for sentence in sentences + verdict.notes:
             say(sentence)

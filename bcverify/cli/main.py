@@ -1,13 +1,11 @@
 """The `bcverify` command. A subcommand's module is imported only when it is needed."""
 
-import io
-import sys
 from importlib import import_module
+from typing import Any
 
 import click
 
-from bcverify.cli.output import say_error
-from bcverify.spec.errors import InputError
+from bcverify.cli.exits import exit_codes, prepare_streams
 
 COMMANDS = ("init", "synth", "check", "simulate", "audit", "plot", "show", "schema", "completion")
 """Each is the click command `command` of the module of that name in this package."""
@@ -23,12 +21,19 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"bcverify.cli.{cmd_name}").command
         return command
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        prepare_streams()
+        with exit_codes():
+            return super().main(*arguments, **options)
+
+    # click's `main` turns a closed pipe in either of these into exit code 1.
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with exit_codes():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
-        try:
+        with exit_codes():
             return super().invoke(ctx)
-        except InputError as error:
-            say_error(str(error))
-            ctx.exit(2)
 
 
 @click.group("bcverify", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -43,5 +48,3 @@ def main() -> None:
       bcverify synth system.yaml
       bcverify check system.cert.json
     """
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a variable named θ must not stop an ASCII pipe
-        sys.stdout.reconfigure(errors="backslashreplace")

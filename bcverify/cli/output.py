@@ -1,9 +1,11 @@
 """Printing. Text is never read as markup, and is wrapped and coloured on a terminal only."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
@@ -26,10 +28,21 @@ def console(*, err: bool = False) -> "Console":
 
 def say(text: str = "", style: str = "", *, err: bool = False) -> None:
     """Print a paragraph in a rich style such as "bold green"."""
-    if (sys.stderr if err else sys.stdout).isatty():
-        console(err=err).print(printable(text), style=style)
-    else:
-        click.echo(printable(text), err=err)
+    try:
+        if (sys.stderr if err else sys.stdout).isatty():
+            console(err=err).print(printable(text), style=style)
+        else:
+            click.echo(printable(text), err=err)
+    except OSError:
+        if not err:
+            raise
+        discard(sys.stderr)  # the results and the exit code can still be had
+
+
+def discard(stream: TextIO) -> None:
+    """Drop what a broken stream holds. Python would try it again at exit, and end with code 120."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def say_error(text: str) -> None:

@@ -4,13 +4,17 @@ import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
-from flint import fmpq
 
 from bcverify.cli.output import say
 from bcverify.cli.problem import FILE
 from bcverify.spec.errors import InputError
+from bcverify.spec.quoting import label
+
+if TYPE_CHECKING:
+    from flint import fmpq
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -19,7 +23,7 @@ def _items(texts: Sequence[str]) -> list[str]:
     return [item.strip() for text in texts for item in text.split(",")]
 
 
-def _assignments(option: str, texts: Sequence[str], form: str) -> dict[str, list[fmpq]]:
+def _assignments(option: str, texts: Sequence[str], form: str) -> dict[str, list["fmpq"]]:
     """From name=value or name=low..high, whichever `form` shows, to the values of each name."""
     from bcverify.spec.document.node import Node
     from bcverify.spec.expressions.scope import Scope
@@ -84,7 +88,7 @@ def command(
     require_writable(output)
     name, result = verified(path)
     write_atomically(output, render(name, result, choices, file_format))
-    say(f"Picture: {output}")
+    say(f"Picture: {label(output)}")
     if result.bound == 0:
-        say(f"{path} proves no bound above 0.", err=True)
+        say(f"{label(path)} proves no bound above 0.", err=True)
         sys.exit(1)

@@ -2,11 +2,23 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import click
 
-FILE = click.Path(path_type=Path, readable=False)
-"""The readers say what is wrong with a path, so click does not test it."""
+
+class _Path(click.Path):
+    """The readers say what else is wrong with a path. An empty one would be the current folder."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":
+            self.fail("the path is empty. Is a variable unset?", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+FILE = _Path(path_type=Path, readable=False)
+OUTPUT = _Path(readable=False)
+"""This stays text, because a last slash makes it a folder."""
 
 horizon_option = click.option(
     "--horizon", metavar="T", help="In place of the spec's: a number of steps, or inf."

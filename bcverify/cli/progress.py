@@ -8,6 +8,7 @@ from bcverify.cli.output import console, printable
 from bcverify.report.rounding import format_bound
 from bcverify.search.schedule import Watcher
 from bcverify.search.search import Search
+from bcverify.spec.quoting import label
 
 
 @contextmanager
@@ -18,11 +19,12 @@ def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
     from rich.table import Column
 
-    text = TextColumn(
-        "{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1)
-    )
-    columns = (SpinnerColumn(), TimeElapsedColumn(), text)
-    with Progress(*columns, console=console(err=True), transient=True, expand=True) as display:
+    terminal = console(err=True)
+    plain = terminal.options.ascii_only or terminal.legacy_windows
+    rest = Column(no_wrap=True, ratio=1, overflow="crop" if plain else "ellipsis")
+    text = TextColumn("{task.description}", markup=False, table_column=rest)
+    columns = (SpinnerColumn("line" if plain else "dots"), TimeElapsedColumn(), text)
+    with Progress(*columns, console=terminal, transient=True, expand=True) as display:
         line = display.add_task("starting", total=None)
 
         def watch(searches: Sequence[Search]) -> None:
@@ -35,4 +37,4 @@ def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
 def _activity(search: Search) -> str:
     best = search.result().bound
     so_far = f" (best so far: {format_bound(best)})" if best > 0 else ""
-    return f"{search.spec.name}{so_far}: trying {'; '.join(map(str, search.running))}"
+    return f"{label(search.spec.name)}{so_far}: trying {'; '.join(map(str, search.running))}"

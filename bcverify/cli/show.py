@@ -7,6 +7,7 @@ import click
 
 from bcverify.cli.output import printable, say_error
 from bcverify.cli.problem import FILE
+from bcverify.spec.quoting import label
 
 
 @click.command("show")
@@ -28,9 +29,10 @@ def command(path: Path, style: str) -> None:
     name, result = verified(path)
     claim = list(describe(result))
     if result.certificate is None or result.bound == 0:
-        say_error(f"{path}: there is no certificate to show. {' '.join(claim)}")
+        say_error(f"{label(path)}: there is no certificate to show. {' '.join(claim)}")
         sys.exit(1)
     if result.status is Status.CONDITIONAL:
         claim.append(CONDITIONAL_WARNING)
     render = {"text": text.render, "latex": latex.render, "python": python.render}[style]
-    click.echo(printable(render(name, claim, result.problem, result.certificate)))
+    title = name if style == "python" else label(name)  # there it is data
+    click.echo(printable(render(title, claim, result.problem, result.certificate)))

@@ -9,6 +9,7 @@ from bcverify.cli.output import json_option, say, say_json
 from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
 from bcverify.simulation import estimate
 from bcverify.spec.errors import InputError
+from bcverify.spec.quoting import label
 
 
 @click.command("simulate")
@@ -61,7 +62,7 @@ def command(
         )
         return
     headline, *details = estimate.summary(found, problem)
-    say(f"{spec.name}: {headline}", "bold")
+    say(f"{label(spec.name)}: {headline}", "bold")
     for sentence in details:
         say(sentence)
     for note in notes:

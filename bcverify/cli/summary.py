@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from bcverify.batch.verdict import NoResult, Verdict
 from bcverify.cli.output import say, say_error, say_json, say_table
 from bcverify.report.junit import Case, Fault
 from bcverify.report.rounding import format_bound
+from bcverify.spec.quoting import label
 
 _RESUMED = "The stored certificate still checks, so there was no search (--resume)."
 
@@ -33,12 +33,12 @@ def junit_case(verdict: Verdict) -> Case:
     lines = [verdict.headline, *verdict.statement, verdict.warning, *verdict.notes, verdict.error]
     details = "\n".join(filter(None, lines))
     return Case(
-        str(verdict.spec), verdict.seconds, fault, verdict.error or verdict.headline, details
+        label(verdict.spec), verdict.seconds, fault, verdict.error or verdict.headline, details
     )
 
 
-def _subject(verdict: Verdict, wrote: bool) -> Path | None:
-    return verdict.spec if wrote else verdict.report
+def _subject(verdict: Verdict, wrote: bool) -> str:
+    return label(verdict.spec if wrote else verdict.report)
 
 
 def _colour(verdict: Verdict) -> str:
@@ -46,7 +46,7 @@ def _colour(verdict: Verdict) -> str:
 
 
 def _show_one(verdict: Verdict, wrote: bool) -> None:
-    title = verdict.name or _subject(verdict, wrote)
+    title = label(verdict.name) if verdict.name else _subject(verdict, wrote)
     say(f"{title}: {verdict.headline}", f"bold {_colour(verdict)}")
     for sentence in verdict.statement:
         say(sentence)
@@ -57,7 +57,7 @@ def _show_one(verdict: Verdict, wrote: bool) -> None:
     if verdict.resumed:
         say(_RESUMED)
     if wrote and verdict.report:
-        say(f"Report: {verdict.report}")
+        say(f"Report: {label(verdict.report)}")
 
 
 def _remarks(verdict: Verdict) -> Iterator[str]:
@@ -86,10 +86,10 @@ def _show_table(verdicts: Sequence[Verdict], wrote: bool) -> None:
 def _cells(verdict: Verdict, wrote: bool) -> list[str]:
     mark = " (resumed)" if verdict.resumed else " (cut short)" if verdict.cut_short else ""
     cells = [
-        str(_subject(verdict, wrote)),
+        _subject(verdict, wrote),
         verdict.status + mark,
         format_bound(verdict.bound) if verdict.bound > 0 else "-",
         {True: "met", False: "missed", None: "-"}[verdict.target_met],
         f"{verdict.seconds:.2f}",
     ]
-    return [*cells, str(verdict.report or "-")] if wrote else cells
+    return [*cells, label(verdict.report or "-")] if wrote else cells

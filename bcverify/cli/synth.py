@@ -12,9 +12,8 @@ from typing import Any
 import click
 
 from bcverify.cli.output import json_option, say
-from bcverify.cli.problem import FILE, overrides
-from bcverify.search.result import SOLVERS
-from bcverify.search.tasks import PRELOAD
+from bcverify.cli.problem import FILE, OUTPUT, overrides
+from bcverify.search.startup import PRELOAD, SOLVERS
 
 _OVERRIDES = {
     "--family": ("NAMES", "Certificate families, as in ibc,chain."),
@@ -47,7 +46,7 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
 @click.option(
     "-o",
     "--output",
-    type=click.Path(readable=False),
+    type=OUTPUT,
     help="The report's file, or a folder for several. [default: NAME.cert.json, here]",
 )
 @_override_options
@@ -95,8 +94,8 @@ def command(
         from bcverify.workers.placement import open_executor
 
         os.environ.update(SINGLE_THREADED_BLAS)
-        atexit.register(gc.freeze)  # collecting the objects of SciPy at exit takes 0.1 s
-        # The workers load the solvers while this process loads the rest.
+        atexit.register(gc.freeze)  # collecting every object at exit takes up to 0.1 s
+        # A worker loads the solvers while this process loads the rest.
         with closing(open_executor(jobs, scheduler, partial(say, err=True), PRELOAD)) as executor:
             from bcverify.batch.paths import find_specs, is_batch, report_paths
             from bcverify.batch.synthesis import Synthesis

@@ -8,6 +8,7 @@ from bcverify.proof.certificate import Rejected
 from bcverify.report.reader import read_report
 from bcverify.report.verify import verify_report
 from bcverify.search.result import Result
+from bcverify.spec.quoting import label
 
 
 def verified(path: Path) -> tuple[str, Result]:
@@ -16,5 +17,5 @@ def verified(path: Path) -> tuple[str, Result]:
         report = read_report(path)
         return report.name, verify_report(report)
     except Rejected as error:
-        say_error(f"{path}: rejected: {error}")
+        say_error(f"{label(path)}: rejected: {error}")
         sys.exit(1)

@@ -18,6 +18,7 @@ from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
 from bcverify.show.notation import Notation
 from bcverify.simulation.estimate import counted
+from bcverify.spec.quoting import label
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,8 @@ def _title(name: str, result: Result, view: View) -> list[str]:
     span = "all time" if problem.horizon is None else counted(int(problem.horizon), "step")
     chance = "1" if result.bound == 1 else f"≥ {format_bound(result.bound)}"
     claim = f"safe for {span} with probability {chance}"
-    lines = [
-        f"{shorten(name, 40, placeholder='…')}: {claim if result.bound else 'no bound is proved'}"
-    ]
+    title = label(shorten(name, 40, placeholder="…"))
+    lines = [f"{title}: {claim if result.bound else 'no bound is proved'}"]
     details = [f"on_exit: {problem.on_exit}"]
     if result.status is Status.CONDITIONAL:
         details = ["only if no run leaves the state set (on_exit: assume)"]

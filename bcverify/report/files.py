@@ -1,13 +1,28 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Files on disk: telling a report from the rest, and writing one whole or not at all."""
 
 import os
-import secrets
+import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.spec.errors import InputError
+
+_FORMAT = re.compile(rb'"format"\s*:\s*"bcverify/[0-9]+"')
+
+
+def is_report(path: Path) -> bool:
+    """Whether a file says that it is a report of ours, in any format. It may be a damaged one."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                head = file.read(4096)
+                return bool(
+                    _FORMAT.search(head) or _FORMAT.search(head + file.read(MAX_REPORT_BYTES))
+                )
+    return False
 
 
 def write_atomically(path: Path, data: str | bytes) -> None:
@@ -47,7 +62,7 @@ def _is_stream(path: Path) -> bool:
 def _scratch(path: Path) -> Iterator[tuple[Path, Path]]:
     """A new empty file beside the one that `path` leads to, and that one."""
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".bcverify-{secrets.token_hex(8)}.tmp")
+    scratch = target.with_name(f".bcverify-{os.urandom(8).hex()}.tmp")
     scratch.touch(exist_ok=False)
     try:
         yield scratch, target

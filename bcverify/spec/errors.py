@@ -1,5 +1,7 @@
 """The one error for bad input."""
 
+from bcverify.spec.quoting import label
+
 
 class InputError(Exception):
     """Bad input: the file or option it came from, the place in it, and the cause with its fix."""
@@ -9,4 +11,4 @@ class InputError(Exception):
         self.source, self.place, self.cause = source, place, cause
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.source, self.place, self.cause) if part)
+        return ": ".join(part for part in (label(self.source), self.place, self.cause) if part)

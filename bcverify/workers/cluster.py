@@ -1,45 +1,58 @@
-"""Tasks on a Dask cluster. This module needs the extra `cluster`."""
+"""Tasks on a Dask cluster. This module needs the extra `cluster`.
 
-import logging
+Whatever waits for the cluster does so on a thread of its own. So a frozen scheduler or worker
+cannot keep the caller from its time limit or from a signal.
+"""
+
 import pickle
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from math import inf
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Event, Thread
 from typing import Any
 
 from bcverify.spec.errors import InputError
-from bcverify.workers.connect import connect
+from bcverify.workers.connect import connect, disconnect
 from bcverify.workers.executor import ExecutorLost, Task, Ticket, WorkerFailed
-from bcverify.workers.remote import run_remotely
+from bcverify.workers.remote import Request
+from bcverify.workers.version import installed, mismatch
 
 _RECOUNT_SECONDS = 1.0
+_SILENT_SECONDS = 60
+"""A scheduler that takes longer than this to answer is lost."""
 
 
-@dataclass(frozen=True)
 class _Ticket:
-    cluster: "Cluster"
-    future: Any
+    def __init__(self, future: Any, cluster: "Cluster", wake: Callable[[], None]) -> None:
+        self._future, self._cluster = future, cluster
+        self._answer: Any = None
+        self._done = Event()
+        Thread(target=self._fetch, args=[wake], daemon=True).start()
 
     def done(self) -> bool:
-        return bool(self.future.done())
+        return self._done.is_set()
 
     def collect(self) -> Any:
-        try:
-            answer = pickle.loads(self.future.result())
-        except (CancelledError, OSError):
-            raise self.cluster.lost from None
-        except Exception as error:
-            raise WorkerFailed(f"the Dask task failed: {error!r}") from None
-        if isinstance(answer, WorkerFailed | InputError):
-            raise answer
-        return answer
+        if isinstance(self._answer, WorkerFailed | ExecutorLost | InputError):
+            raise self._answer
+        return self._answer
 
     def stop(self) -> None:
-        with suppress(ExecutorLost), self.cluster.connection():
-            self.future.cancel()
+        with suppress(Exception):  # as in `Cluster.start`
+            self._future.cancel(callback_timeout=_RECOUNT_SECONDS)
+
+    def _fetch(self, wake: Callable[[], None]) -> None:
+        try:
+            self._answer = pickle.loads(self._future.result())
+        except ImportError as error:
+            self._answer = mismatch("a Dask worker", error, self._cluster.version)
+        except BaseException as error:  # a cancelled future raises no Exception
+            cut_off = self._future.client.status != "running" or isinstance(error, OSError)
+            failed = self._future.status == "error" or not cut_off
+            self._answer = (
+                WorkerFailed(f"the Dask task failed: {error!r}") if failed else self._cluster.lost
+            )
+        self._done.set()
+        wake()
 
 
 class Cluster:
@@ -49,40 +62,44 @@ class Cluster:
 
     def __init__(self, address: str, jobs: int | None, notify: Callable[[str], None]) -> None:
         self.lost = ExecutorLost(f"the Dask scheduler at {address} was lost")
-        self._jobs, self._notify = jobs, notify
-        self._threads, self._counted = -1, -inf
-        self._client = connect(address)
+        self._jobs, self._notify, self.version = jobs, notify, installed()
+        self._client = connect(address, self.version)
+        self._threads: int | None = None
+        self._waiting = False
+        self._counted, self._ended = Event(), Event()
+        Thread(target=self._count, daemon=True).start()
+        self._counted.wait(_RECOUNT_SECONDS)
 
     def slots(self) -> int:
-        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
-            with self.connection():
-                threads = sum(self._client.nthreads().values())
-            if threads == 0 and self._threads != 0:
-                self._notify("The Dask scheduler has no workers. Waiting for one.")
-            self._threads, self._counted = threads, time.monotonic()
-        return self._jobs or max(self._threads, 1)
+        self._require_scheduler()
+        was_waiting, self._waiting = self._waiting, self._threads == 0
+        if self._waiting and not was_waiting:
+            self._notify("The Dask scheduler has no workers. Waiting for one.")
+        return self._jobs or self._threads or 1
 
-    def start(self, task: Task, wake: Callable[[], None]) -> Ticket:
-        request = pickle.dumps(task)
-        with self.connection():
-            future = self._client.submit(run_remotely, request, pure=False)
-            future.add_done_callback(lambda _: wake())
-        return _Ticket(self, future)
-
-    def close(self) -> None:
-        # A client that has lost its scheduler logs tracebacks as it closes; the loss is reported.
-        logger = logging.getLogger("distributed.client")
-        was_disabled, logger.disabled = logger.disabled, True
-        with suppress(OSError):
-            self._client.close()
-        logger.disabled = was_disabled
-
-    @contextmanager
-    def connection(self) -> Iterator[None]:
-        """Guards a call to the scheduler."""
-        if self._client.status != "running":
-            raise self.lost
+    def start(self, task: Task, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
+        """Dask counts a task as one thread, so it gets one whatever `threads` is."""
+        self._require_scheduler()
+        request = pickle.dumps(Request(task, self.version))
         try:
-            yield
+            future = self._client.submit(pickle.loads, request, pure=False)
         except Exception:  # Dask has several classes for a broken connection, with no common base
             raise self.lost from None
+        return _Ticket(future, self, wake)
+
+    def close(self) -> None:
+        self._ended.set()
+        disconnect(self._client)
+
+    def _require_scheduler(self) -> None:
+        if self._ended.is_set() or self._client.status != "running":
+            raise self.lost
+
+    def _count(self) -> None:
+        with suppress(Exception):
+            while not self._ended.is_set():
+                workers = self._client.nthreads(callback_timeout=_SILENT_SECONDS)
+                self._threads = sum(workers.values())
+                self._counted.set()
+                self._ended.wait(_RECOUNT_SECONDS)
+        self._ended.set()

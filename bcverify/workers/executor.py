@@ -3,7 +3,10 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import ceil
 from typing import Any, Protocol
+
+from bcverify.workers.cgroups import cpu_quotas
 
 SINGLE_THREADED_BLAS = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -42,15 +45,20 @@ class Executor(Protocol):
     def slots(self) -> int:
         """How many tasks may run at once."""
 
-    def start(self, task: Task, wake: Callable[[], None]) -> Ticket:
-        """`wake` is called, from any thread, when the task is done."""
+    def start(self, task: Task, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
+        """`wake` is called, from any thread, when the task is done.
+
+        The task is offered `threads`, and by default one slot's share of the cores.
+        """
 
     def close(self) -> None: ...
 
 
 def usable_cores() -> int:
+    """The cores that this process may run on, or as many as its CPU quota can keep busy."""
     affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return min([cores, *map(ceil, cpu_quotas())])
 
 
 @dataclass(frozen=True)
@@ -75,8 +83,8 @@ class InProcess:
     def slots(self) -> int:
         return 1
 
-    def start(self, task: Task, wake: Callable[[], None]) -> Ticket:
-        ticket = _Finished(task(usable_cores()))
+    def start(self, task: Task, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
+        ticket = _Finished(task(threads or usable_cores()))
         wake()
         return ticket
 

@@ -1,153 +1,127 @@
 """One worker process that can be killed at any moment and never outlives its parent.
 
-Each worker is a Pebble pool of its own. The workers of one pool share a pipe and its lock, so one
-that is killed at the wrong moment, as by the kernel when memory runs out, would stall the others.
+It is a plain subprocess with two pipes of its own. A process of `multiprocessing` cannot be started
+inside a pool or a Dask worker, runs the caller's script again, and brings a second process along.
 """
 
-import multiprocessing
 import os
+import pickle
 import signal
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from importlib import import_module
-from multiprocessing.connection import wait
-from multiprocessing.context import SpawnContext, SpawnProcess
-from threading import Lock, Thread
-from types import ModuleType
-from typing import Any, TypeVar
-
-from pebble import ProcessPool
+from pathlib import Path
+from threading import Event, Thread
+from typing import Any
 
 from bcverify.spec.errors import InputError
-from bcverify.workers.executor import SINGLE_THREADED_BLAS, WorkerFailed
+from bcverify.workers.executor import SINGLE_THREADED_BLAS, Task, WorkerFailed
+from bcverify.workers.serving import ANSWER
 
-T = TypeVar("T")
-
-_PR_SET_PDEATHSIG = 1
-_starting = Lock()
+_PROGRAM = """\
+import sys
+sys.path[:] = sys.argv[2:]
+from bcverify.workers.serving import serve
+serve(sys.argv[1])
+"""
+_HOME = Path(__file__).parents[2]
+"""Where the package is, even if the caller has left the folder that it was imported from."""
+_SIGKILL = 9  # Windows has no such name
 
 
 class Worker:
     """Runs one call at a time. It lives no longer than the thread that made it."""
 
     def __init__(self, preload: str = "bcverify") -> None:
-        context = _SingleUseContext()
-        self._future: Future[Any] = Future()
         try:
-            self._pool = ProcessPool(1, initializer=_prepare, initargs=[preload], context=context)
-            with _starting, _main_hidden(), _interrupts_blocked():
-                _ = self._pool.active  # asking starts it
-        except (OSError, RuntimeError) as error:
-            raise WorkerFailed(f"no worker could be started: {error.__cause__ or error}") from None
-        self._process = context.process
-        self._watcher = Thread(target=self._watch, daemon=True)
-        self._watcher.start()
+            with _interrupts_blocked():
+                self._process = subprocess.Popen(
+                    [sys.executable, "-c", _PROGRAM, preload, *map(str, [*sys.path, _HOME])],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=os.environ | SINGLE_THREADED_BLAS,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                )
+        except OSError as error:
+            raise WorkerFailed(f"no worker could be started: {error}") from None
+        assert self._process.stdin and self._process.stdout
+        self._requests, self._answers = self._process.stdin, self._process.stdout
+        self._answer: bytes | None = None
+        self.done = Event()
+        """Set unless a call is under way. A call ends when it returns or the process does."""
+        self.done.set()
 
     @property
     def is_alive(self) -> bool:
-        return not wait([self._process.sentinel], 0)
+        return self._process.poll() is None
 
-    @property
-    def is_released(self) -> bool:
-        return not self._watcher.is_alive()
-
-    def submit(self, function: Callable[..., T], *args: object) -> Future[T]:
-        """The future is done when the call returns or the process ends; `result` reads it."""
-        self._future = Future()
-        with suppress(RuntimeError):  # the process has just died
-            self._future = self._pool.schedule(function, args)
-        if not self.is_alive:
-            self._future.cancel()
-        return self._future
-
-    def result(self, future: Future[T]) -> T:
+    def submit(self, task: Task, threads: int, wake: Callable[[], None] = lambda: None) -> None:
+        """Start a call. This never waits: the process may be slow to start, or frozen."""
+        call = pickle.dumps((task, threads))
+        self._answer, self.done = None, Event()
+        thread = Thread(target=self._exchange, args=[call, wake], daemon=True)
         try:
-            return future.result()
-        except InputError:
+            thread.start()
+        except BaseException:
+            self.done.set()
             raise
-        except Exception as error:
-            if self.is_alive:
-                self.kill()
-                raise WorkerFailed(f"the worker failed: {error!r}") from None
-        self._process.join()
-        raise WorkerFailed(_cause_of_death(self._process.exitcode))
+
+    def result(self) -> Any:
+        """What the call returned. Raises its `InputError`, or `WorkerFailed`."""
+        self.done.wait()
+        if self._answer is None:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)  # its pipes close a moment before it ends
+            code = self._process.returncode
+            self.kill()
+            raise WorkerFailed(_cause_of_death(code))
+        (value, error), self._answer = pickle.loads(self._answer), None
+        if isinstance(error, InputError):
+            raise error
+        if error:
+            self.kill()
+            raise WorkerFailed(f"the worker failed: {error}")
+        return value
 
     def kill(self) -> None:
         self._process.kill()
-        self._process.join()
+        self._process.wait()
+        self.done.wait()
+        self._answers.close()
+        with suppress(OSError):  # part of a call may be unsent
+            self._requests.close()
 
-    def wait_until_released(self) -> None:
-        self._watcher.join()
-
-    def _watch(self) -> None:
-        """Report the end of the process at once, where Pebble would poll, and free the pool."""
-        wait([self._process.sentinel])
-        self._pool.stop()  # type: ignore[no-untyped-call]
-        self._future.cancel()
-        self._pool.join()
+    def _exchange(self, call: bytes, wake: Callable[[], None]) -> None:
+        try:
+            with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):  # it has ended
+                pickle.dump(call, self._requests)
+                self._requests.flush()
+                if any(line.endswith(ANSWER) for line in self._answers):
+                    self._answer = pickle.load(self._answers)
+        finally:
+            self.done.set()
+            wake()
 
 
 def _cause_of_death(code: int | None) -> str:
     if code is None or code >= 0:
         return "the worker ended unexpectedly"
-    hint = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
+    hint = ", perhaps for lack of memory" if -code == _SIGKILL else ""
     return f"the worker was killed by signal {-code}{hint}"
-
-
-class _SingleUseContext(SpawnContext):
-    """Hands over the process that Pebble starts, and keeps Pebble from replacing it."""
-
-    process: SpawnProcess
-
-    def Process(self, **arguments: Any) -> SpawnProcess:  # type: ignore[override]
-        if hasattr(self, "process"):
-            raise OSError("the worker has ended")
-        self.process = SpawnProcess(**arguments)
-        return self.process
-
-
-@contextmanager
-def _main_hidden() -> Iterator[None]:
-    """A spawned process would run the caller's script again, and needs nothing from it."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main
 
 
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
-    """Ctrl-C reaches the whole process group. A worker inherits this mask, and so never sees it."""
-    if sys.platform == "win32":
+    """Ctrl-C reaches the whole process group. A worker inherits this mask, and so never sees it.
+
+    Windows has no masks, and there a worker gets a group of its own.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    from multiprocessing import resource_tracker
-
-    resource_tracker.ensure_running()  # starting it later would clear the mask
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-
-
-def _prepare(preload: str) -> None:
-    """The first thing that a worker does."""
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for the solver
-    if sys.platform == "linux":  # this works even while a solver holds the interpreter's lock
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    Thread(target=_end_with_parent, daemon=True).start()
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # standard output belongs to the results
-    os.environ.update(SINGLE_THREADED_BLAS)
-    import_module(preload)
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)

@@ -1,7 +1,9 @@
 """`synth` on many specs."""
 
 import json
-from pathlib import Path
+import ntpath
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 from bcverify.batch.paths import find_specs, report_paths
@@ -67,6 +69,17 @@ def test_namesakes_get_distinct_reports_whatever_their_order():
     assert reports[Path("y.yml")] == Path("out/y.cert.json")
 
 
+def test_namesakes_on_two_drives_of_windows(monkeypatch):
+    class Absolute(PureWindowsPath):
+        def absolute(self):
+            return self
+
+    monkeypatch.setattr("bcverify.batch.paths.os", SimpleNamespace(path=ntpath))
+    specs = [Absolute(p) for p in (r"C:\a\x.yaml", r"D:\a\x.yaml", r"\\host\share\x.yaml")]
+    names = [path.name for path in report_paths(specs, None, batch=True).values()]
+    assert names == ["C-a-x.cert.json", "D-a-x.cert.json", "host-share-x.cert.json"]
+
+
 def test_output_is_a_folder_when_it_is_one_or_ends_in_a_slash():
     spec = Path("x.yaml")
     assert report_paths([spec], "new", batch=False)[spec] == Path("new")
@@ -78,5 +91,6 @@ def test_a_folder_yields_its_specs_and_not_reports_or_hidden_files():
     for name in ("a.yml", "b.json", "a.cert.json", ".git/c.yaml", "notes.txt"):
         write(Path("in", name), "{}")
     write(Path("in/a.cert.weaker.json"), '{"format": "bcverify/1"}')
+    write(Path("in/newer.json"), '{"format": "bcverify/12"}')
     Path("in/loop").symlink_to(".")
     assert list(find_specs([Path("in")])) == [Path("in/a.yml"), Path("in/b.json")]

@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
+from threading import Event
 
 import psutil
 from click.testing import CliRunner
@@ -97,9 +98,9 @@ def descendants(pid):
     return []
 
 
-def is_worker(process, unless_child_of=None):
+def is_worker(process):
     with suppress(psutil.NoSuchProcess):
-        return "spawn_main" in " ".join(process.cmdline()) and process.ppid() != unless_child_of
+        return "bcverify.workers.serving" in " ".join(process.cmdline())
     return False
 
 
@@ -112,19 +113,26 @@ def eventually(condition):
     return value
 
 
-def cpu_seconds(process):
-    with suppress(psutil.NoSuchProcess):
-        return sum(process.cpu_times()[:2])
-    return 0
+def workers(pid):
+    return list(filter(is_worker, descendants(pid)))
 
 
-def busy_solver(pid):
-    """The descendant that has worked long enough to be in the slow candidate of `SLOW`."""
-    return eventually(
-        lambda: next(
-            (p for p in descendants(pid) if not descendants(p.pid) and cpu_seconds(p) > 2), None
-        )
-    )
+@contextmanager
+def improving(*arguments):
+    """`synth` on `SLOW`, one attempt at a time, from when the slow candidate follows a proof."""
+    command = [sys.executable, "-P", ROOT / "tests/support/watched.py"]
+    with started("synth", *arguments, "--jobs", "1", command=command) as process:
+        eventually(lambda: Path("improving").exists() or process.poll() is not None)
+        assert process.poll() is None, process.stderr.read()
+        Path("improving").unlink()
+        yield process
+
+
+def answer(executor, task, **options):
+    done = Event()
+    ticket = executor.start(task, done.set, **options)
+    assert done.wait(120) and ticket.done()
+    return ticket.collect()
 
 
 def is_gone(process):

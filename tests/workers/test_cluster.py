@@ -1,13 +1,19 @@
 """A real Dask scheduler and real workers, started by their own commands on the loopback address."""
 
 import json
+import os
+import re
+import shutil
 import socket
 import sys
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
+import psutil
 import pytest
 from flint import fmpq
 
@@ -16,20 +22,23 @@ from bcverify.search.attempt import run_attempt
 from bcverify.search.planner import Planner
 from bcverify.search.recheck import rechecked
 from bcverify.search.result import Outcome
+from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec
+from bcverify.workers.cluster import Cluster
+from bcverify.workers.executor import ExecutorLost, WorkerFailed
 from tests.support.commands import (
+    ROOT,
     SLOW,
-    busy_solver,
-    cpu_seconds,
-    descendants,
+    answer,
     eventually,
+    improving,
     is_gone,
-    is_worker,
     outcomes,
     read,
     run,
     small,
     started,
+    workers,
     write,
 )
 
@@ -48,29 +57,45 @@ def cluster():
         scheduler = stack.enter_context(started("scheduler", *options, command=DASK))
         where = eventually(address)
 
-        def add_worker():
-            options = [*LOOPBACK, "--nthreads", "1", "--local-directory", "."]
-            return stack.enter_context(started("worker", where, *options, command=DASK))
+        def add_worker(**environment):
+            options = [*LOOPBACK, "--nthreads", "1", "--local-directory", ".", "--no-nanny"]
+            with patch.dict(os.environ, environment):
+                return stack.enter_context(started("worker", where, *options, command=DASK))
 
         yield SimpleNamespace(address=where, scheduler=scheduler, add_worker=add_worker)
 
 
+@contextmanager
+def frozen(pid):
+    process = psutil.Process(pid)
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
 def solvers(worker):
-    """Below a `dask worker` command is its worker process, and below that is ours."""
-    return [p for p in descendants(worker.pid) if is_worker(p, unless_child_of=worker.pid)]
+    return workers(worker.pid)
+
+
+def another_copy(edit):
+    """An environment in which `bcverify` is a copy of the package, with one file changed."""
+    shutil.copytree(ROOT / "bcverify", "other/bcverify", ignore=lambda *_: ["__pycache__"])
+    with Path("other/bcverify/__init__.py").open("a") as file:
+        file.write(edit)
+    return {"PYTHONPATH": str(Path("other").absolute())}
 
 
 def test_a_batch_survives_the_death_of_one_of_two_workers(cluster):
-    workers = [cluster.add_worker(), cluster.add_worker()]
+    both = [cluster.add_worker(), cluster.add_worker()]
     for i in range(12):
         small(f"specs/s{i}.yaml")
     options = ["--scheduler", cluster.address, "--degree", "2,4", "--jobs", "2"]
     with started("synth", "specs", "-o", "out", *options, "--json") as process:
-        victim = eventually(lambda: next((w for w in workers if solvers(w)), None))
+        victim = eventually(lambda: next((w for w in both if solvers(w)), None))
         (solver,) = solvers(victim)
-        dask_process = solver.parent()
         victim.kill()
-        dask_process.kill()
         assert process.poll() is None
         output, errors = process.communicate()
     assert process.returncode == 0, errors
@@ -83,20 +108,78 @@ def test_a_batch_survives_the_death_of_one_of_two_workers(cluster):
 
 def test_a_stopped_search_stops_its_solver_and_a_lost_scheduler_ends_the_run(cluster):
     worker, slow = cluster.add_worker(), write(Path("slow.yaml"), SLOW)
-    with started("synth", slow, "--scheduler", cluster.address, "--degree", "10") as process:
-        solver = busy_solver(worker.pid)
+    with improving(slow, "--scheduler", cluster.address) as process:
+        (solver,) = solvers(worker)
+        idle = solver.cpu_times().user
+        eventually(lambda: solver.cpu_times().user > idle + 0.1)  # the slow candidate has arrived
         process.terminate()
         process.communicate()
-    assert outcomes("slow.cert.json") == ["stopped"]
+    assert outcomes("slow.cert.json") == ["proved", "stopped"]
     assert eventually(lambda: is_gone(solver))
 
-    with started("synth", slow, "--scheduler", cluster.address, "--json") as process:
-        eventually(lambda: any(cpu_seconds(p) > 2 for p in solvers(worker)))
+    with improving(slow, "--scheduler", cluster.address, "--json") as process:
         cluster.scheduler.kill()
         output, errors = process.communicate()
     assert "Traceback" not in errors
     assert json.loads(output)["status"] == "proved"
     assert "was lost" in json.loads(output)["notes"][0]
+
+
+def test_a_frozen_cluster_defeats_neither_a_signal_nor_the_time_limit(cluster, monkeypatch):
+    worker, slow = cluster.add_worker(), write(Path("slow.yaml"), SLOW)
+    with improving(slow, "--scheduler", cluster.address) as process, frozen(cluster.scheduler.pid):
+        time.sleep(1.5)  # for the next count of the workers to hang
+        process.terminate()
+        _, errors = process.communicate(timeout=120)
+    assert "Traceback" not in errors
+    assert outcomes("slow.cert.json") == ["proved", "stopped"]
+
+    monkeypatch.setattr("bcverify.workers.connect._VERSION_SECONDS", 0.5)
+    with frozen(worker.pid):
+        options = ["--scheduler", cluster.address, "--time-limit", "0.5", "--json"]
+        assert json.loads(run("synth", small("small.yaml"), *options).stdout)["cut_short"]
+    assert outcomes("small.cert.json") == ["stopped"]
+
+    monkeypatch.setattr("bcverify.workers.cluster._SILENT_SECONDS", 0.3)
+    with (
+        closing(Cluster(cluster.address, 1, print)) as executor,
+        frozen(cluster.scheduler.pid),
+        pytest.raises(ExecutorLost, match="was lost"),
+    ):
+        eventually(lambda: not executor.slots())
+
+
+class Unreadable:
+    """A task that raises an OSError on the Dask worker itself, as it is unpickled."""
+
+    def __reduce__(self):
+        return os.stat, ("no-such-file",)
+
+
+def test_a_tasks_own_error_costs_that_task(cluster):
+    cluster.add_worker()
+    with closing(Cluster(cluster.address, 1, print)) as executor:
+        with pytest.raises(WorkerFailed, match="FileNotFoundError"):
+            answer(executor, Unreadable())
+        assert answer(executor, str) == "1"
+
+
+@pytest.mark.parametrize("edit", ["# a later commit", "raise ModuleNotFoundError('no bcverify')"])
+def test_a_worker_without_this_bcverify_is_bad_input(cluster, edit):
+    with closing(Cluster(cluster.address, 1, print)) as executor:
+        cluster.add_worker(**another_copy(edit))
+        with pytest.raises(InputError, match=r"Dask worker .*version"):  # it came late
+            answer(executor, str)
+    result = run("synth", small("small.yaml"), "--scheduler", cluster.address)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert re.search("the Dask worker tcp://127.* has .*bcverify.* Install version", result.stderr)
+
+
+def test_a_scheduler_with_another_version_is_bad_input(cluster, monkeypatch):
+    monkeypatch.setattr("bcverify.workers.version.version", lambda _: "99.0")
+    result = run("synth", small("small.yaml"), "--scheduler", cluster.address)
+    assert result.exit_code == 2
+    assert re.search("scheduler has bcverify version 0.* Install version 99.0", result.stderr)
 
 
 @pytest.mark.parametrize(("scheme", "listens"), [("tcp", False), ("tcp", True), ("tpc", False)])

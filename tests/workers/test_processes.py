@@ -10,21 +10,18 @@ from pathlib import Path
 
 import pytest
 
-from bcverify.workers.executor import WorkerFailed
-from bcverify.workers.process import Worker
 from tests.support.commands import (
     COMMAND,
     SLOW,
-    busy_solver,
     descendants,
     eventually,
+    improving,
     is_gone,
-    is_worker,
     outcomes,
     run,
     small,
-    started,
     stored_bound,
+    workers,
     write,
 )
 
@@ -35,8 +32,9 @@ def slow():
 
 
 def test_a_killed_worker_costs_one_attempt(slow):
-    with started("synth", slow, small("next.yaml"), "--json") as process:
-        busy_solver(process.pid).kill()
+    with improving(slow, small("next.yaml"), "--json") as process:
+        (worker,) = workers(process.pid)
+        worker.kill()
         output, errors = process.communicate()
     assert (process.returncode, errors) == (0, "")
     assert [row["status"] for row in json.loads(output)] == ["proved", "proved"]
@@ -52,13 +50,12 @@ def test_a_time_limit_stops_the_solver_and_the_batch_goes_on(slow):
     assert outcomes("slow.cert.json") == ["stopped"]
     assert outcomes("next.cert.json")
     assert second["report"] == "next.cert.json"
-    assert not any(map(is_worker, descendants(os.getpid())))
+    assert not workers(os.getpid())
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_writes_the_best_proof_and_leaves_no_worker(slow, number):
-    with started("synth", slow, small("next.yaml"), "--json") as process:
-        busy_solver(process.pid)
+    with improving(slow, small("next.yaml"), "--json") as process:
         children = descendants(process.pid)
         # A terminal sends Ctrl-C to the whole group.
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
@@ -72,8 +69,7 @@ def test_an_interrupt_writes_the_best_proof_and_leaves_no_worker(slow, number):
 
 
 def test_no_worker_outlives_a_killed_parent(slow):
-    with started("synth", slow, "--jobs", "2") as process:
-        busy_solver(process.pid)
+    with improving(slow) as process:
         children = descendants(process.pid)
         process.kill()
         assert eventually(lambda: all(map(is_gone, children)))
@@ -86,20 +82,11 @@ def test_an_unwritable_path_is_found_before_the_solve(slow, option):
     assert "slow.yaml/out" in result.stderr
 
 
-def test_a_worker_reports_how_its_call_ended():
-    worker = Worker()
-    assert worker.result(worker.submit(os.getenv, "OPENBLAS_NUM_THREADS")) == "1"
-    with pytest.raises(WorkerFailed, match="ZeroDivisionError"):
-        worker.result(worker.submit(divmod, 1, 0))
-    with pytest.raises(WorkerFailed, match="killed"):
-        worker.result(worker.submit(divmod, 1, 1))
-    worker.wait_until_released()
-
-
-def test_progress_is_shown_on_a_terminal():
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_progress_is_shown_on_a_terminal(encoding):
     ours, theirs = pty.openpty()
     line = [*COMMAND, "synth", small("small.yaml", name='"[/red]"')]
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120", "PYTHONIOENCODING": encoding}
     shown = b""
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=theirs, env=environment) as process:
         os.close(theirs)
@@ -108,5 +95,6 @@ def test_progress_is_shown_on_a_terminal():
                 shown += chunk
         output = process.stdout.read()
     assert b"[/red]: trying bc, degree 2" in shown
+    assert b"\\u" not in shown  # what the terminal cannot encode
     assert output.startswith(b"[/red]: proved")
     assert b"\x1b" not in output
