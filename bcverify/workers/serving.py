@@ -1,5 +1,6 @@
 """The life of a worker process: it reads calls on standard input and answers on standard output."""
 
+import ctypes
 import gc
 import os
 import pickle
@@ -26,10 +27,9 @@ def serve(preload: str) -> NoReturn:
     nowhere = os.open(os.devnull, os.O_RDWR)
     for number in (0, 1):  # a solver may print
         os.dup2(nowhere, number)
-    if sys.platform == "linux":  # this works even while a solver holds the interpreter's lock
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if libc:  # this works even while a solver holds the interpreter's lock
+        libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     calls: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_listen, args=[requests, calls], daemon=True).start()
     _load(preload)
@@ -37,6 +37,8 @@ def serve(preload: str) -> NoReturn:
         while True:
             answers.write(ANSWER + pickle.dumps(_answer(calls.get())))
             answers.flush()
+            if trim := getattr(libc, "malloc_trim", None):  # glibc keeps what a task has freed
+                trim(0)
     except BrokenPipeError:
         os._exit(1)
 

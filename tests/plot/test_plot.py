@@ -40,6 +40,11 @@ def test_names_are_not_read_as_mathematics(tmp_path):
     assert any("only if no run leaves" in text for text in found)
 
 
+def test_a_name_cannot_pose_as_the_claim_of_the_title(tmp_path):
+    found = words(certificate(tmp_path, document(), "a: safe for all time"))
+    assert any(text.startswith(r'"a\x3a safe for all time": safe for 10 steps') for text in found)
+
+
 def test_slices_and_axes(tmp_path):
     path = certificate(tmp_path, document(**SPACE), degree=2, ell=1)
     assert {"x", "θ_b_c", "on_exit: stop; slice at z = 0.3"} <= set(words(path))
