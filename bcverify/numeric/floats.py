@@ -12,6 +12,7 @@ from bcverify.model.polynomial import Exponent, Frame, Point, Polynomial, coeffi
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Index = NDArray[np.intp]
 _Nested = float | tuple[int, list["_Nested"]]
 """A number, or a variable's index and the coefficients of its powers, highest first."""
 

@@ -75,12 +75,10 @@ def compose_scene(
 
 
 def _sample_runs(problem: Problem, view: View, steps: int) -> tuple[Array, Mask]:
-    try:
-        simulator, rng = Simulator(problem), np.random.default_rng(0)
-        starts = np.hstack(simulator.starts(rng, _RUNS))
-    except InputError:  # the noise is known by its moments alone, or there is no start
+    simulator, rng = Simulator(problem), np.random.default_rng(0)
+    starts = np.hstack(simulator.starts(rng, _RUNS))
+    if simulator.equations.stand_ins or not starts.size:
         return np.empty((1, len(view.axes), 0)), np.empty(0, bool)
-    paths, runs = simulator.paths(rng, starts, steps)
-    frame = simulator.frame
-    axes = [to_float(frame.centre[i]) + to_float(frame.radius[i]) * paths[:, i] for i in view.axes]
-    return np.stack(axes, axis=1).clip(-1e100, 1e100), simulator.failures(runs)
+    paths, runs = simulator.paths(rng, starts, np.arange(steps + 1.0))
+    shown = simulator.in_user_units(paths)[:, list(view.axes)]
+    return shown.clip(-1e100, 1e100), simulator.failures(runs)

@@ -15,7 +15,8 @@ from bcverify.simulation.estimate import (
     start_text,
 )
 from bcverify.simulation.monte_carlo import simulate
-from bcverify.simulation.simulator import End, Simulator
+from bcverify.simulation.runs import End
+from bcverify.simulation.simulator import Simulator
 
 _RUNS = 3_000
 _STEPS = 1_000
@@ -51,7 +52,7 @@ def _glance_at_exits(problem: Problem) -> list[str]:
     simulator, rng = Simulator(problem), np.random.default_rng(0)
     steps = _affordable_steps(problem, _GLANCE_STEPS)
     starts = np.repeat(np.hstack(simulator.starts(rng, _GLANCE_STARTS)), _GLANCE_COPIES, axis=1)
-    _, runs = simulator.paths(rng, starts, steps)
+    simulator.follow(rng, runs := simulator.launch(starts), [steps])
     return exit_warnings(problem.on_exit, float(np.mean(runs.ends == End.LEFT)), steps)
 
 

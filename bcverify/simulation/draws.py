@@ -1,38 +1,73 @@
 """Random draws from each distribution."""
 
-from collections.abc import Callable
-from math import sqrt
+from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 from flint import fmpq
 
 from bcverify.model import distributions as d
+from bcverify.model.ranges import root_above
 from bcverify.numeric.floats import Array, to_float
-from bcverify.spec.errors import InputError
 
-Sampler = Callable[[np.random.Generator, int], Array]
+_Shape = tuple[int, int]
+_ZERO, _ONE = fmpq(0), fmpq(1)
+_NORMAL = d.Normal(_ZERO, _ONE)
 
 
-def sampler(name: str, distribution: d.Distribution | d.Process) -> tuple[fmpq, Sampler]:
-    """An exact offset, and a sampler of the draw minus that offset."""
-    match distribution:
+def standardised(law: d.Distribution) -> tuple[fmpq, fmpq, d.Distribution]:
+    """The law as offset + unit · another. A normal law stands in for a list of moments."""
+    match law:
         case d.Normal(mean, variance):
-            return mean, lambda rng, n: sqrt(to_float(variance)) * rng.standard_normal(n)
+            return mean, root_above(variance), _NORMAL
         case d.Laplace(mean, scale):
-            return mean, lambda rng, n: rng.laplace(0, to_float(scale), n)
+            return mean, scale, d.Laplace(_ZERO, _ONE)
         case d.Uniform(low, high):
-            return low, lambda rng, n: to_float(high - low) * rng.random(n)
+            return low, high - low, d.Uniform(_ZERO, _ONE)
         case d.Exponential(rate):
-            return fmpq(0), lambda rng, n: rng.exponential(to_float(1 / rate), n)
+            return _ZERO, 1 / rate, d.Exponential(_ONE)
         case d.Gamma(shape, rate):
-            return fmpq(0), lambda rng, n: rng.gamma(to_float(shape), to_float(1 / rate), n)
-        case d.Beta(a, b):
-            return fmpq(0), lambda rng, n: rng.beta(to_float(a), to_float(b), n)
+            return _ZERO, 1 / rate, d.Gamma(shape, _ONE)
+        case d.Beta():
+            return _ZERO, _ONE, law
         case d.Bernoulli(p):
-            return sampler(name, d.Discrete((fmpq(0), fmpq(1)), (1 - p, p)))
+            return _ZERO, _ONE, d.Discrete((_ZERO, _ONE), (1 - p, p))
         case d.Discrete(values, probabilities):
-            gaps = np.array([to_float(value - values[0]) for value in values])
-            weights = np.array([to_float(p) for p in probabilities])
-            return values[0], lambda rng, n: rng.choice(gaps, n, p=weights)
-    cause = "a list of moments cannot be sampled; to simulate, name a distribution that has them"
-    raise InputError("", f"noise {name}", cause)
+            unit = max(values) - min(values) or _ONE
+            gaps = tuple((value - values[0]) / unit for value in values)
+            return values[0], unit, d.Discrete(gaps, probabilities)
+    return standardised(d.Normal(law.moment(1), law.moment(2) - law.moment(1) ** 2))
+
+
+class Draws:
+    """One row for each standardised law. Neighbours with the same law are drawn together."""
+
+    def __init__(self, laws: Sequence[d.Distribution]) -> None:
+        groups = [(law, len(list(same))) for law, same in groupby(laws)]
+        self._groups = [(_sampler(law), rows) for law, rows in groups]
+        means = [to_float(law.moment(1)) for law, _ in groups]
+        self.means = np.repeat(means, np.array([rows for _, rows in groups], int))[:, None]
+        self.operations = len(groups)
+
+    def __call__(self, rng: np.random.Generator, count: int) -> Array:
+        blocks = [sample(rng, (rows, count)) for sample, rows in self._groups]
+        return blocks[0] if len(blocks) == 1 else np.vstack([np.empty((0, count)), *blocks])
+
+
+def _sampler(law: d.Distribution) -> Callable[[np.random.Generator, _Shape], Array]:
+    match law:
+        case d.Laplace():
+            return lambda rng, shape: rng.laplace(size=shape)
+        case d.Uniform():
+            return lambda rng, shape: rng.random(shape)
+        case d.Exponential():
+            return lambda rng, shape: rng.standard_exponential(shape)
+        case d.Gamma(order, _):
+            return lambda rng, shape: rng.standard_gamma(to_float(order), shape)
+        case d.Beta(a, b):
+            return lambda rng, shape: rng.beta(to_float(a), to_float(b), shape)
+        case d.Discrete(values, probabilities):
+            gaps, weights = (np.array([*map(to_float, xs)]) for xs in (values, probabilities))
+            return lambda rng, shape: rng.choice(gaps, shape, p=weights)
+    assert law == _NORMAL, law
+    return lambda rng, shape: rng.standard_normal(shape)

@@ -10,7 +10,8 @@ import numpy as np
 from bcverify.model.problem import Problem
 from bcverify.numeric.floats import Array, exact_point, to_float
 from bcverify.simulation.estimate import CONFIDENCE, DEFAULT_RUNS, Estimate, default_steps
-from bcverify.simulation.simulator import End, Simulator
+from bcverify.simulation.runs import End
+from bcverify.simulation.simulator import Simulator
 from bcverify.spec.errors import InputError
 
 _BATCH = 20_000
@@ -41,15 +42,21 @@ def simulate(
     steps = default_steps(problem.horizon) if steps is None else steps
     steps = steps if problem.horizon is None else min(steps, int(problem.horizon))
     simulator, rng = Simulator(problem), np.random.default_rng(seed)
+    for name in simulator.equations.stand_ins[:1]:
+        cause = (
+            "a list of moments cannot be sampled; to simulate, name a distribution that has them"
+        )
+        raise InputError("", f"noise {name}", cause)
     start = _worst_start(simulator, rng, min(runs, DEFAULT_RUNS) // 2, steps)
 
     certain = problem.system.is_deterministic
     runs = 1 if certain else runs
     failed, ends = 0, np.zeros(len(End), int)
     for done in range(0, runs, _BATCH):
-        batch = simulator.run(rng, start[:, None], min(_BATCH, runs - done), steps)
+        batch = simulator.launch(start[:, None], min(_BATCH, runs - done))
+        simulator.follow(rng, batch, [steps])
         failed += int(simulator.failures(batch).sum())
-        ends += np.bincount(batch.ends[0], minlength=len(End))
+        ends += np.bincount(batch.ends, minlength=len(End))
     safe = runs - failed
     low, high = (float(safe), float(safe)) if certain else binomial_interval(safe, runs)
     point = map(to_float, exact_point(simulator.frame, start))
@@ -82,16 +89,23 @@ def _worst_start(simulator: Simulator, rng: np.random.Generator, budget: int, st
     how near the nearest tenth of their runs came to failing."""
     certain = simulator.problem.system.is_deterministic
     pieces = simulator.starts(rng, _CERTAIN_STARTS if certain else _STARTS)
+    if not any(points.size for points in pieces):
+        raise InputError("", "initial set", "found no point in it to start from; is it empty?")
     for stage in _CERTAIN_PILOT if certain else _NOISY_PILOT:
         starts, first = np.unique(np.hstack(pieces), axis=1, return_index=True)
         if starts.shape[1] == 1:
             return starts[:, 0]
         owner = np.repeat(np.arange(len(pieces)), [p.shape[1] for p in pieces])[first]
         copies = 1 if certain else max(budget // starts.shape[1], 10)
-        runs = simulator.run(rng, starts, copies, steps)
-        nearness = np.sort(runs.nearness.clip(max=0), axis=1)[:, copies * 9 // 10]
-        settled = (runs.ends != End.GOING).all(axis=1) | (steps == simulator.problem.horizon)
-        worst = np.lexsort((-nearness, settled, -simulator.failures(runs).sum(axis=1)))
+        runs = simulator.launch(starts, copies, np.zeros(starts.shape[1], np.intp))
+        simulator.follow(rng, runs, [steps])
+        nearness = np.sort(runs.nearness.clip(max=0).reshape(-1, copies), axis=1)[
+            :, copies * 9 // 10
+        ]
+        settled = ~runs.going.reshape(-1, copies).any(axis=1) | (steps == simulator.problem.horizon)
+        worst = np.lexsort(
+            (-nearness, settled, -simulator.failures(runs).reshape(-1, copies).sum(axis=1))
+        )
         worst = worst[: stage.kept]
         for i, region in enumerate(simulator.initial):
             own = starts[:, worst[owner[worst] == i]]

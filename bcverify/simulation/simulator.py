@@ -1,134 +1,179 @@
 """Many runs of a problem at once, in floating point and in coordinates centred on its starts."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Sequence
 from functools import reduce
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
+from flint import fmpq
 
-from bcverify.model.polynomial import compose
-from bcverify.model.problem import OnExit, Problem
+from bcverify.model.problem import Problem
 from bcverify.model.sets import hull
-from bcverify.numeric.floats import Array, FloatPolynomial
-from bcverify.numeric.pieces import FloatPiece, frame_at, union_depth
-from bcverify.simulation.draws import sampler
-from bcverify.spec.errors import InputError
+from bcverify.numeric.floats import Array, Index, Mask, to_float
+from bcverify.numeric.pieces import FloatPiece, frame_at
+from bcverify.simulation.endings import Endings
+from bcverify.simulation.flows import Flows
+from bcverify.simulation.runs import Budget, End, Runs
+from bcverify.simulation.steps import Steps
 
-
-class End(IntEnum):
-    GOING = 0  # alive at the last step
-    UNSAFE = 1  # reached the unsafe set
-    LEFT = 2  # left the state set, and not into the unsafe set
-    OVERFLOWED = 3  # outgrew floating point in an unbounded state set
-
-
-@dataclass(frozen=True)
-class Runs:
-    """How each run ended, and how near it came to failing (≥ 0 when it failed)."""
-
-    ends: NDArray[np.int8]
-    nearness: Array
+_SETTLED, _SETTLED_NOISY = 1e-4, 0.15
+"""Runs have settled when doubling their time widens their range by less than this share."""
+_STRAGGLERS = 0.05
+"""The share of runs that may lag behind a time that the runs are said to have reached."""
 
 
 class Simulator:
-    """Raises `InputError` when the dynamics use noise that cannot be sampled."""
+    """Times are steps or real times. `horizon` is inf for unbounded time."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        pieces = (problem.state, *problem.initial, *problem.unsafe)
+        self.horizon = inf if problem.horizon is None else to_float(fmpq(problem.horizon))
+        pieces = (problem.state, *problem.initial, *problem.unsafe, *problem.goal)
         self.frame = frame = frame_at(reduce(hull, (p.box for p in problem.initial)), pieces)
         self.initial = [FloatPiece(piece, frame) for piece in problem.initial]
-        self._state = FloatPiece(problem.state, frame)
-        self._unsafe = [FloatPiece(piece, frame) for piece in problem.unsafe]
-        self._bounded = all(side.ends for side in problem.state.box)
-
-        system, n = problem.system, len(problem.system.variables)
-        step = [f.polynomial(range(len(system.names))) for f in system.step]
-        gens = step[0].context().gens()
-        images = [c + r * u for c, r, u in zip(frame.centre, frame.radius, gens[:n], strict=True)]
-        self._samplers = {}
-        for i, (name, draw) in enumerate(
-            zip(system.noise_names, system.draws.values(), strict=True), n
-        ):
-            images.append(gens[i])
-            if any(f.degrees()[i] > 0 for f in step):
-                offset, self._samplers[i] = sampler(name, draw)
-                images[i] += offset
-        axes = zip(step, frame.centre, frame.radius, strict=True)
-        self._step = [FloatPolynomial((compose(f, images) - c) / r) for f, c, r in axes]
+        self.endings = Endings(problem, frame)
+        self.motion: Steps | Flows
+        if problem.system.continuous:
+            self.motion = Flows(problem.system, frame, self.endings, self._few_points())
+        else:
+            self.motion = Steps(problem.system, frame, self.endings)
+        self.adversary, self.equations = self.motion.adversary, self.motion.equations
 
     def starts(self, rng: np.random.Generator, count: int) -> list[Array]:
-        """For each piece of the initial set, its part of about `count` starts."""
+        """For each piece of the initial set, its part of about `count` starts. It may have none."""
         share = max(count // len(self.initial), 4)
         found = [region.sample(rng, share) for region in self.initial]
+        tries = max(min(2_000, 200_000 // len(self.frame.centre)), share)
         for i, region in enumerate(self.initial):
             if not found[i].size:
-                found[i] = region.sample(rng, 2_000)[:, :share]
-        if not any(points.size for points in found):
-            raise InputError("", "initial set", "found no point in it to start from; is it empty?")
+                found[i] = region.sample(rng, tries)[:, :share]
         return found
 
-    def failures(self, runs: Runs) -> NDArray[np.bool_]:
-        exits_fail = self.problem.on_exit is OnExit.UNSAFE
-        failed: NDArray[np.bool_] = (runs.ends == End.UNSAFE) | (runs.ends == End.LEFT) & exits_fail
-        return failed
+    @np.errstate(all="ignore")
+    def launch(
+        self, starts: Array, copies: int = 1, strategies: Index | None = None, watched: bool = False
+    ) -> Runs:
+        """`copies` runs from each start in turn. If there are `strategies`, one for each start, all
+        starts meet the same noise. `watched` runs keep their extremes."""
+        states = np.repeat(starts, copies, axis=1)
+        count, extremes = states.shape[1], states[: len(states) * watched]
+        mixed = strategies is None
+        runs = Runs(
+            states=states,
+            clock=np.zeros(count),
+            ends=np.zeros(count, np.int8),
+            crashed=np.zeros(count, bool),
+            nearness=np.full(count, -inf),
+            low=extremes.copy(),
+            high=extremes.copy(),
+            stream=np.arange(count) % copies,
+            strategy=self.adversary.mixed(count)
+            if strategies is None
+            else strategies.repeat(copies),
+            streams=0 if mixed or count == copies else copies,
+            memory=self.motion.memory(states),
+        )
+        self.endings.judge(runs)
+        return runs
 
-    def run(self, rng: np.random.Generator, starts: Array, copies: int, steps: int) -> Runs:
-        """`copies` runs from each start, a row a start. Every start meets the same noise."""
-        runs = self._unstarted(starts.shape[1] * copies)
-        with np.errstate(all="ignore"):
-            for _ in self._advance(rng, np.repeat(starts, copies, axis=1), copies, steps, runs):
-                pass
-        return Runs(runs.ends.reshape(-1, copies), runs.nearness.reshape(-1, copies))
+    @np.errstate(all="ignore")
+    def follow(
+        self,
+        rng: np.random.Generator,
+        runs: Runs,
+        stops: Sequence[float] | Array,
+        budget: Budget | None = None,
+        paths: Array | None = None,
+    ) -> None:
+        """Go on to the last of the times `stops`. Write the states at each to `paths`, if given,
+        and that of a run's end at the next."""
+        times, budget = np.array(stops, float), budget or Budget()
+        ids = np.flatnonzero(runs.going & (runs.clock < times[-1]))
+        live = runs.take(ids)
+        while ids.size and not budget.is_spent:
+            marks = times.searchsorted(live.clock, "right") if len(times) > 1 else 0
+            budget.spend(self.motion.step(rng, live, times[marks], times[-1]), ids.size)
+            if len(live.low):
+                np.fmin(live.low, live.states, out=live.low)
+                np.fmax(live.high, live.states, out=live.high)
+            going = live.going
+            if paths is not None:
+                seen = np.flatnonzero(~going | (live.clock >= times[marks]))
+                paths[np.broadcast_to(marks, ids.shape)[seen], :, ids[seen]] = live.states.T[seen]
+            going &= live.clock < times[-1]
+            if not going.all():
+                over, rest = np.flatnonzero(~going), np.flatnonzero(going)
+                runs.put(ids[over], live.take(over))
+                ids, live = ids[rest], live.take(rest)
+        runs.put(ids, live)
 
-    def paths(self, rng: np.random.Generator, starts: Array, steps: int) -> tuple[Array, Runs]:
+    def explore(
+        self, rng: np.random.Generator, runs: Runs, first: float, budget: Budget, few: float = 0
+    ) -> float:
+        """Follow watched runs to the time `first`, and on towards the horizon until they settle or
+        only the share `few` is still going. Returns the time that they reached."""
+        until = min(first, self.horizon)
+        self.follow(
+            rng, runs, [until / 2 if self.problem.system.continuous else until // 2], budget
+        )
+        while True:
+            before = runs.high - runs.low
+            self.follow(rng, runs, [until], budget)
+            over = budget.is_spent or until >= min(self.horizon, 1e100) or runs.going.mean() <= few
+            if over or self._settled(runs, before):
+                return self.reached(runs, until)
+            until = min(2 * until, self.horizon)
+
+    def paths(
+        self, rng: np.random.Generator, starts: Array, times: Array, budget: Budget | None = None
+    ) -> tuple[Array, Runs]:
         """One run from each start: its states by time, variable and run, NaN after its end."""
-        runs = self._unstarted(count := starts.shape[1])
-        paths = np.full((steps + 1, *starts.shape), np.nan)
-        with np.errstate(all="ignore"):
-            for time, (alive, states) in enumerate(self._advance(rng, starts, count, steps, runs)):
-                paths[time][:, alive] = states
+        runs, paths = (
+            self.launch(starts, watched=True),
+            np.full((len(times), *starts.shape), np.nan),
+        )
+        paths[0] = starts
+        self.follow(rng, runs, times, budget, paths)
         return paths, runs
 
+    def failures(self, runs: Runs) -> Mask:
+        """Those that crashed, and with a goal those that can no longer arrive in time."""
+        late = (runs.ends == End.OVERFLOWED) | runs.going & (runs.clock >= self.horizon)
+        failed: Mask = runs.crashed | late & self.problem.must_arrive
+        return failed
+
+    def nearness(self, runs: Runs) -> Array:
+        """How near each run came to failing, in space or to its deadline: ≥ 0 if it failed."""
+        if not self.problem.must_arrive or not 0 < self.horizon < inf:
+            return np.where(self.failures(runs), runs.nearness.clip(min=0), runs.nearness)
+        used = (runs.clock / self.horizon - 1).clip(max=-1e-9)
+        nearness: Array = np.maximum(runs.nearness, np.where(self.failures(runs), 0, used))
+        return nearness
+
     @staticmethod
-    def _unstarted(count: int) -> Runs:
-        return Runs(np.zeros(count, np.int8), np.full(count, -inf))
+    def reached(runs: Runs, until: float) -> float:
+        """The time to which nearly all runs were followed, on their way to `until`."""
+        clocks = np.where(runs.going, runs.clock, until)
+        return float(np.quantile(clocks, _STRAGGLERS * runs.going.mean(), method="lower"))
 
-    def _advance(
-        self, rng: np.random.Generator, states: Array, streams: int, steps: int, runs: Runs
-    ) -> Iterator[tuple[NDArray[np.intp], Array]]:
-        """Yield the live runs and their states at each time, and record their ends in `runs`.
+    def in_user_units(self, states: Array) -> Array:
+        """The last axis but one is the variable."""
+        centre, radius = (
+            np.array([*map(to_float, xs)]) for xs in (self.frame.centre, self.frame.radius)
+        )
+        with np.errstate(all="ignore"):
+            moved: Array = centre[:, None] + radius[:, None] * states
+        return moved
 
-        Run number i takes its noise from stream i mod `streams`.
-        """
-        alive = np.arange(states.shape[1])
-        nearness, stream = runs.nearness.copy(), alive % streams
-        for time in range(steps + 1):
-            if time:
-                rows = [*states, *[states[0]] * len(self.problem.system.draws)]
-                for i, draw in self._samplers.items():
-                    shared = streams < len(runs.ends)
-                    rows[i] = draw(rng, streams)[stream] if shared else draw(rng, len(alive))
-                states = np.array([f(rows) for f in self._step])
-            yield alive, states
-            danger, inside = union_depth(self._unsafe, states), self._state.depth(states)
-            np.fmax(nearness, danger, out=nearness)
-            if self.problem.on_exit is OnExit.UNSAFE:
-                np.fmax(nearness, -inside, out=nearness)
-            going = (inside >= 0) & ~(danger >= 0)
-            if not self._bounded:
-                going &= np.isfinite(states).all(axis=0)
-            if not going.all():
-                over = ~going
-                left = (inside[over] < 0) | self._bounded
-                ends = np.where(left, End.LEFT, End.OVERFLOWED)
-                runs.ends[alive[over]] = np.where(danger[over] >= 0, End.UNSAFE, ends)
-                runs.nearness[alive[over]] = nearness[over]
-                alive, stream, nearness = alive[going], stream[going], nearness[going]
-                states = states.compress(going, axis=1)
-                if not alive.size:
-                    break
-        runs.nearness[alive] = nearness
+    def _settled(self, runs: Runs, before: Array) -> bool:
+        now, before = (runs.high - runs.low)[:, runs.going], before[:, runs.going]
+        if not self.equations.is_noisy:
+            return bool((now - before <= _SETTLED * now).all())
+        return bool(((now - before).sum(axis=1) <= _SETTLED_NOISY * now.sum(axis=1)).all())
+
+    def _few_points(self) -> Array:
+        """Near some starts, since a start itself may be special."""
+        rng = np.random.default_rng(0)
+        points = np.hstack([np.zeros((len(self.frame.centre), 1)), *self.starts(rng, 4)])
+        points = points[:, np.unique(np.linspace(0, points.shape[1] - 1, 4).astype(int))]
+        return rng.normal(points, 1e-3)

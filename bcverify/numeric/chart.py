@@ -1,0 +1,184 @@
+"""Formulas in the coordinates of a frame. They are moved there exactly, so offsets cost no digits.
+
+Each call becomes a numbered variable, defined by a `Node`. A piecewise function becomes a tree of
+choices, and each choice gives only its difference from an exact offset.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import chain
+from math import comb, prod
+
+import numpy as np
+from flint import fmpq
+
+from bcverify.model.formula import Atom, Call, Formula, Monomial, times
+from bcverify.model.functions import PIECEWISE, Undecided
+from bcverify.model.interval import Interval
+from bcverify.model.limits import MAX_TERMS, require_at_most
+from bcverify.model.polynomial import Frame
+from bcverify.model.ranges import decide, evaluate
+from bcverify.numeric.floats import Array, to_float
+from bcverify.numeric.smooth import smooth_values
+
+Terms = dict[Monomial, float]
+"""A polynomial in numbered variables."""
+
+ROUNDING = 1e-12
+"""Sets and guards are closed, so a point that misses one by this share of its scale is in it."""
+_THROUGH_CENTRE = 1e-3
+"""The scale taken for an inequality with no constant term."""
+_MOST_EXPANDED = 1_000
+"""A product that would expand to more terms than this is computed from its factors."""
+_ZERO, _ONE = fmpq(0), fmpq(1)
+
+
+@dataclass(frozen=True)
+class Node:
+    """A function of polynomials. Nodes of one `kind` have the same function."""
+
+    kind: Hashable
+    function: Callable[..., Array]
+    arguments: tuple[Terms, ...]
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """`yes` where `guard` ≥ 0. They are formulas in a call's arguments, or further choices."""
+
+    guard: Formula
+    continuous: bool
+    yes: "_Choice | Formula"
+    no: "_Choice | Formula"
+
+
+class Chart:
+    """Variable i of its results is u_i. `leaps` says if any so far may be discontinuous."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.nodes: dict[int, Node] = {}
+        self.leaps = False
+        self._images: dict[Atom, tuple[fmpq, Atom, fmpq]] = {}
+
+    def terms(self, formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
+        """(formula - origin) / unit."""
+        return _floats(self._local(formula), origin, unit)
+
+    def margin(self, formula: Formula) -> Terms:
+        """A positive multiple of a polynomial, which needs no nodes."""
+        factors = ([k + 1 for i, k in m if self._image(i)[0]] for m in formula.terms)
+        require_at_most(sum(map(prod, factors)), MAX_TERMS, "the number of terms of a polynomial")
+        return _normalised(self._local(formula, MAX_TERMS))
+
+    def _local(self, formula: Formula, most: int = _MOST_EXPANDED) -> Formula:
+        terms = (self._expanded(monomial, c, most) for monomial, c in formula.terms.items())
+        return Formula.sum(chain.from_iterable(terms))
+
+    def _expanded(self, monomial: Monomial, c: fmpq, most: int) -> list[tuple[Monomial, fmpq]]:
+        terms: list[tuple[Monomial, fmpq]] = [((), c)]
+        for atom, power in monomial:
+            offset, u, unit = self._images.get(atom) or self._image(atom)
+            if offset and unit and len(terms) * (power + 1) > most:
+                whole = {(): to_float(offset), ((u, 1),): to_float(unit)}
+                offset, u, unit = _ZERO, self._node("same", np.positive, whole), _ONE
+            factors: list[tuple[Monomial, fmpq]] = [((), offset**power)] if offset else []
+            for k in range(1 if offset else power, power + 1) if unit else ():
+                share = unit**k if k == power else comb(power, k) * offset ** (power - k) * unit**k
+                factors.append((((u, k),), share))
+            terms = [(times(a, b), x * y) for a, x in terms for b, y in factors]
+        return terms
+
+    def _image(self, atom: Atom) -> tuple[fmpq, Atom, fmpq]:
+        """The atom as offset + u · unit."""
+        image: tuple[fmpq, Atom, fmpq]
+        if not isinstance(atom, Call):
+            image = self.frame.centre[atom], atom, self.frame.radius[atom]
+        elif not atom.variables and (ends := evaluate(Formula.atom(atom), _anywhere).ends):
+            image = (ends[0] + ends[1]) / 2, 0, _ZERO
+        elif atom.function in PIECEWISE:
+            tree = _choices(atom.function, len(atom.arguments))
+            value = self._chosen(tree, [self._local(a) for a in atom.arguments])
+            image = value[()], value.atoms[0], _ONE
+        else:
+            kind, z = (atom.function, *atom.arguments[1:]), self.terms(atom.arguments[0])
+            image = _ZERO, self._node(kind, partial(smooth_values, atom), z), _ONE
+        self._images[atom] = image
+        return image
+
+    def _chosen(self, tree: _Choice | Formula, arguments: list[Formula]) -> Formula:
+        if isinstance(tree, Formula):
+            return Formula.sum(_combined(tree, arguments))
+        guard, yes, no = (self._chosen(part, arguments) for part in (tree.guard, tree.yes, tree.no))
+        offset = (yes if guard[()] >= 0 else no)[()]
+        self.leaps |= not tree.continuous
+        test = _normalised(guard) if tree.continuous else loosened(_normalised(guard))
+        node = self._node("if", _choose, test, _floats(yes, offset), _floats(no, offset))
+        return Formula.atom(node) + offset
+
+    def _node(self, kind: Hashable, function: Callable[..., Array], *arguments: Terms) -> int:
+        number = len(self.frame.centre) + len(self.nodes)
+        self.nodes[number] = Node(kind, function, arguments)
+        return number
+
+
+def loosened(margin: Terms) -> Terms:
+    """Raised by as much as rounding may lower it."""
+    constant = margin.get((), 0.0)
+    return margin | {(): constant + ROUNDING * (abs(constant) or _THROUGH_CENTRE)}
+
+
+def gradient(terms: Terms) -> dict[int, Terms]:
+    """The derivatives that are not 0, by variable."""
+    found: dict[int, Terms] = defaultdict(dict)
+    for monomial, c in terms.items():
+        for j, (u, power) in enumerate(monomial):
+            assert isinstance(u, int)
+            lowered = ((u, power - 1),) if power > 1 else ()
+            found[u][(*monomial[:j], *lowered, *monomial[j + 1 :])] = c * power
+    return found
+
+
+def _anywhere(_: int) -> Interval:
+    return Interval()
+
+
+def _choose(guard: Array, yes: Array, no: Array) -> Array:
+    return np.where(guard >= 0, yes, no)
+
+
+def _floats(formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
+    terms = {**formula.terms, (): formula[()] - origin}
+    return {monomial: to_float(c / unit) for monomial, c in terms.items() if c}
+
+
+def _normalised(formula: Formula) -> Terms:
+    return _floats(formula, unit=max(map(abs, formula.terms.values()), default=_ONE))
+
+
+def _combined(linear: Formula, arguments: list[Formula]) -> Iterable[tuple[Monomial, fmpq]]:
+    yield (), linear[()]
+    for i, argument in enumerate(arguments):
+        if weight := linear[((i, 1),)]:
+            yield from ((monomial, weight * c) for monomial, c in argument.terms.items())
+
+
+@cache
+def _choices(
+    function: str, count: int, answers: tuple[tuple[Formula, bool], ...] = ()
+) -> _Choice | Formula:
+    continuous = False
+
+    def holds(guard: Formula, either: bool) -> bool:
+        nonlocal continuous
+        continuous = either
+        return decide(guard, either, dict(answers), Interval())
+
+    try:
+        return PIECEWISE[function](holds, *map(Formula.atom, range(count)))
+    except Undecided as doubt:
+        guard = doubt.guard
+    yes, no = (_choices(function, count, (*answers, (guard, side))) for side in (True, False))
+    return _Choice(guard, continuous, yes, no)

@@ -1,0 +1,26 @@
+"""The smooth functions of `model.functions`, in NumPy."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bcverify.model.formula import Call
+from bcverify.numeric.floats import Array, to_float
+
+_FUNCTIONS: dict[str, Callable[[Array], Array]] = {
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
+    "tanh": np.tanh,
+    "exp": np.exp,
+    "log": np.log,
+}
+
+
+def smooth_values(call: Call, z: Array) -> Array:
+    """The call's function at z. A root takes a z below 0 for 0, since rounding can put it there."""
+    if call.function != "pow":
+        return _FUNCTIONS[call.function](z)
+    power = call.arguments[1][()]
+    return 1 / z if power == -1 else np.maximum(z, 0) ** to_float(power)
