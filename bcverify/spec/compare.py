@@ -1,46 +1,58 @@
 """Whether two problems are the same, whatever the order of their variables, noise and pieces."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from bcverify.model.noise import CorrelatedNormal, Noise
-from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece
+from bcverify.spec.sections.covariance import independent_parts
 
 
 def difference(a: Problem, b: Problem) -> str | None:
     """The first field in which the problems differ, such as `dynamics.x` or `sets.unsafe`."""
-    first, second = dict(_fields(a)), dict(_fields(b))
+    numbers = {name: i for i, name in enumerate(dict.fromkeys(a.system.names + b.system.names))}
+    first, second = dict(_fields(a, numbers)), dict(_fields(b, numbers))
     return next((key for key in first | second if first.get(key) != second.get(key)), None)
 
 
-def _fields(problem: Problem) -> Iterator[tuple[str, Hashable]]:
+def _fields(problem: Problem, shared: Mapping[str, int]) -> Iterator[tuple[str, object]]:
     system = problem.system
-    variables = system.variables
-    yield "dynamics", frozenset(variables)
-    for name, f in zip(variables, system.dynamics, strict=True):
-        yield f"dynamics.{name}", _terms(f.polynomial(range(len(system.names))), system.names)
+    numbers = {i: shared[name] for i, name in enumerate(system.names)}
+    is_same = all(i == j for i, j in numbers.items())
+    yield "time", system.continuous
+    yield "dynamics", frozenset(system.variables)
+    for name, f in zip(system.variables, system.dynamics, strict=True):
+        yield f"dynamics.{name}", f if is_same else f.renumbered(numbers)
     yield "noise", frozenset(system.noise_names)
-    for noise in system.noise:
+    for noise in (part for entry in system.noise for part in _parts(entry)):
         yield f"noise.{', '.join(sorted(noise.names))}", _law(noise)
-    sets = {"state": (problem.state,), "initial": problem.initial, "unsafe": problem.unsafe}
+    yield "disturbances", frozenset(name for name, _ in system.disturbances)
+    for name, interval in system.disturbances:
+        yield f"disturbances.{name}", interval
+    order = sorted(range(len(system.variables)), key=numbers.__getitem__)
+    sets = {"state": [problem.state], "initial": problem.initial, "unsafe": problem.unsafe}
     for name, pieces in sets.items():
-        yield f"sets.{name}", frozenset(_piece(piece, variables) for piece in pieces)
+        yield f"sets.{name}", frozenset(_piece(piece, order, numbers) for piece in pieces)
+    goal = frozenset(_piece(piece, order, numbers) for piece in problem.goal)
+    yield "sets.goal", (goal, problem.must_arrive)
     yield "horizon", problem.horizon
-    yield "on_exit", problem.on_exit
+    faces = problem.faces and _piece(problem.fence, order, numbers)
+    yield "on_exit", (problem.on_exit, faces)
+    yield "enclosed", frozenset(problem.enclosed)
+    yield "rounded", frozenset(problem.rounded)
 
 
-def _terms(p: Polynomial, names: Sequence[str]) -> Hashable:
-    return frozenset(
-        (frozenset((x, e) for x, e in zip(names, powers, strict=True) if e), c.p, c.q)
-        for powers, c in coefficients(p).items()
-    )
+def _piece(piece: Piece, order: Sequence[int], numbers: Mapping[int, int]) -> Hashable:
+    unscaled = (g * (1 / max(map(abs, g.terms.values()))) for g in piece.formulas if g.terms)
+    return tuple(piece.box[i] for i in order), frozenset(g.renumbered(numbers) for g in unscaled)
 
 
-def _piece(piece: Piece, variables: Sequence[str]) -> Hashable:
-    unscaled = (g / max(map(abs, g.coeffs()), default=1) for g in piece.where)
-    where = frozenset(_terms(g, variables) for g in unscaled)
-    return frozenset(zip(variables, piece.box, strict=True)), where
+def _parts(noise: Noise) -> list[Noise]:
+    law = noise.distribution
+    if not isinstance(law, CorrelatedNormal):
+        return [noise]
+    entries = {(i, j): c for i, row in enumerate(law.covariance) for j, c in enumerate(row) if c}
+    return independent_parts(noise.names, law.mean, entries)
 
 
 def _law(noise: Noise) -> Hashable:

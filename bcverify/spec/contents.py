@@ -1,6 +1,7 @@
 """What a spec says, once it has been read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from flint import fmpq
 
@@ -14,7 +15,8 @@ Multipliers = tuple[fmpq, ...]
 class SearchOptions:
     """The values to try for each key. An empty tuple leaves that key to the search.
 
-    `cover` is "state" (conditions over all of X) or "safe" (over a cover of X \\ Xu).
+    `cover` is "state" (conditions over all of X) or "safe" (over a cover of X \\ Xu). `refine` says
+    whether the search may split the problem by rules, and None leaves that to it.
     """
 
     family: tuple[str, ...] = ()
@@ -24,14 +26,21 @@ class SearchOptions:
     alpha: tuple[Multipliers, ...] = ()
     beta: tuple[Multipliers, ...] = ()
     cover: tuple[str, ...] = ()
+    refine: bool | None = None
 
 
 @dataclass(frozen=True)
 class Spec:
-    """`source` names the file for messages."""
+    """`source` names the file for messages. `warnings` are sentences about sets that look wrong."""
 
     name: str
     source: str
     problem: Problem
     target: fmpq | None = None
     search: SearchOptions = field(default_factory=SearchOptions)
+    warnings: tuple[str, ...] = ()
+
+
+def law_keys(kind: Any) -> dict[str, bool]:
+    """The keys of a distribution or a process, and whether each is a list."""
+    return {key.name: key.type is not fmpq for key in fields(kind)}

@@ -12,3 +12,8 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (label(self.source), self.place, self.cause) if part)
+
+
+def fault(cause: str) -> InputError:
+    """An error without a place, for code whose caller knows the place."""
+    return InputError("", "", cause)

@@ -6,12 +6,15 @@ from flint import fmpq, fmpz
 
 from bcverify.model.limits import LimitError
 
-MAX_SPEC_BYTES = 1_000_000
-MAX_NODES = 100_000
+MAX_SPEC_BYTES = 8_000_000
+MAX_NODES = 500_000
+MAX_TOKENS = 1_000_000
 MAX_NESTING = 50
 MAX_DIGITS = 10_000
 MAX_NAME_LENGTH = 100
-MAX_VARIABLES = 64
+MAX_VARIABLES = 20_000
+MAX_ELEMENTS = 100_000
+MAX_ENTRIES = 5_000_000
 MAX_PARAMETERS = 10_000
 MAX_INEQUALITIES = 100
 MAX_LIST = 2_000
@@ -19,12 +22,13 @@ MAX_HORIZON = 10**15
 MAX_CHOICES = 256
 MAX_CANDIDATES = 10_000
 MAX_WORK = 500_000
+WORK_PER_STATE = 200
+MAX_WRITTEN = 40_000_000
 
 MAX_BITS = (10**MAX_DIGITS).bit_length() - 1
 """A number of this many bits has at most MAX_DIGITS digits."""
 
 _WORD_BITS = 2_000
-_CHARACTERS_PER_UNIT = 50
 
 
 def require_short(bits: int, what: str = "a number") -> None:
@@ -40,19 +44,20 @@ def weight(bits: int) -> int:
 class Budget:
     """The arithmetic that one file may ask for while it is read, in products of short terms."""
 
-    def __init__(self) -> None:
-        self._left = MAX_WORK
+    def __init__(self, work: int = MAX_WORK) -> None:
+        self._left = self._whole = work
 
-    def earn(self, characters: int) -> None:
-        """What is written out at length may cost a little more."""
-        self._left += characters // _CHARACTERS_PER_UNIT
+    def earn(self, work: int) -> None:
+        """What is written out at length, or has many states, may cost more."""
+        self._left += work
+        self._whole += work
 
     def spend(self, operations: int, bits: int = 0) -> None:
         self._left -= operations * weight(bits)
         if self._left < 0:
             raise LimitError(
-                f"working this out would take the file past the limit of {MAX_WORK:,} products "
-                "of terms (long numbers count as several)"
+                f"working this out would take the file past its limit of {self._whole:,} "
+                "products of terms (long numbers count as several)"
             )
 
     def admit(self, number: fmpq) -> fmpq:

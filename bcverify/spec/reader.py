@@ -7,19 +7,29 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from types import MappingProxyType
 
+from bcverify.spec.checks.powers import require_moments
 from bcverify.spec.contents import Spec
 from bcverify.spec.document.node import Node, parse_tree, read_tree
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.quoting import one_line
-from bcverify.spec.sections.noise import require_moments
-from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
+from bcverify.spec.sections.problem import REQUIRED_KEYS, STATED_KEYS, read_problem
 from bcverify.spec.sections.search import SEARCH_KEYS, read_search, read_target, split_commas
+from bcverify.spec.sections.sets import HINTS as SET_HINTS
 
 Overrides = Mapping[str, str]
 
 _NONE: Overrides = MappingProxyType({})
-_OTHER_KEYS = ("name", "parameters", "target", "search", "$schema")
-_MAY_BE_BLANK = ("name", "parameters", "noise", "search")
+_OTHER_KEYS = ("name", "parameters", "vectors", "define", "target", "search", "$schema")
+_MAY_BE_BLANK = ("name", "parameters", "vectors", "define", "noise", "disturbances", "search")
+_HINTS = {
+    **{key: f"under 'sets', {hint}" for key, hint in SET_HINTS.items()},
+    **dict.fromkeys(("state", "initial", "unsafe", "goal"), "indent it under 'sets'"),
+    **dict.fromkeys(("states", "variables"), "the keys of 'dynamics' are the state variables"),
+    **dict.fromkeys(("inputs", "control", "controller"), "name a control law under 'define'"),
+    **dict.fromkeys(("dt", "timestep", "time_step"), "a step's length goes under 'parameters'"),
+    **dict.fromkeys(("steps", "time_steps", "time_horizon", "deadline"), "write 'horizon'"),
+    **dict.fromkeys(("enclosed", "rounded"), "only a report has it; write the constant itself"),
+}
 _LEAST_USEFUL_DEGREE = 2
 
 
@@ -38,7 +48,7 @@ def spec_from_data(data: Mapping[str, object], source: str, overrides: Overrides
 def _spec(root: Node, overrides: Overrides) -> Spec:
     if {"format", "problem"} <= root.entries("a spec, with the keys dynamics and sets").keys():
         raise root.error("this is a certificate, not a spec; give it to 'bcverify check'")
-    parts = root.fields(REQUIRED_KEYS, (*OPTIONAL_KEYS, *_OTHER_KEYS))
+    parts = root.fields(REQUIRED_KEYS, (*STATED_KEYS, *_OTHER_KEYS), _HINTS)
     for key in _MAY_BE_BLANK:
         if key in parts and parts[key].value == "":
             del parts[key]
@@ -57,8 +67,7 @@ def _spec(root: Node, overrides: Overrides) -> Spec:
         scope.define(parts["parameters"])
     problem = read_problem(parts, scope)
     search = read_search(options, scope)
-    if "noise" in parts:
-        require_moments(parts["noise"], problem.system, max((_LEAST_USEFUL_DEGREE, *search.degree)))
+    require_moments(problem.system, max((_LEAST_USEFUL_DEGREE, *search.degree)), scope.names.places)
     name = parts["name"].text("a name") if "name" in parts else PurePath(root.source).stem
     return Spec(
         name=one_line(name),

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 
-from bcverify.families import FAMILIES
-from bcverify.model.distributions import DISTRIBUTIONS
+from bcverify.families import NAMES
+from bcverify.model.distributions import DISTRIBUTIONS, PROCESSES
 from bcverify.model.problem import OnExit
-from bcverify.spec.sections.noise import SYNONYMS, distribution_keys
+from bcverify.spec.contents import law_keys
+from bcverify.spec.sections.noise import SYNONYMS
 from bcverify.spec.sections.search import COVERS, RANGES
+from bcverify.spec.sections.system import TIMES
 
 Schema = dict[str, object]
 
 _NUMBER: Schema = {"type": ["number", "string"]}
+_NUMBERS: Schema = {"type": ["number", "string", "array"], "items": _NUMBER}
+_MATRIX: Schema = {"type": ["number", "string", "array"], "items": _NUMBERS}
+_FLAG: Schema = {"type": ["boolean", "null"]}
 _PIECE: Schema = {"$ref": "#/definitions/piece"}
 
 
@@ -19,20 +24,31 @@ def spec_schema() -> Schema:
         "state": _about("The set on which the conditions hold", _one_or_many(_PIECE, maxItems=1)),
         "initial": _about("Where runs start; a list is a union", _one_or_many(_PIECE, minItems=1)),
         "unsafe": _about("Where runs fail; a list is a union", _one_or_many(_PIECE)),
+        "goal": _about(
+            "Where runs must arrive; a list is a union", _one_or_many(_PIECE, minItems=1)
+        ),
     }
+    size: Schema = {"type": ["integer", "string"], "minimum": 1}
+    vector: Schema = {"anyOf": [size, _object({"size": size, "ring": _FLAG}, ["size"])]}
     keys = {
         "$schema": {"type": "string"},
         "name": _about("A name for reports; the file's by default", _NUMBER),
-        "parameters": _about("Numbers, or expressions of earlier parameters", _named(_NUMBER)),
+        "time": _about("Whether the dynamics give next values or derivatives", _word(TIMES)),
+        "parameters": _about("Numbers and matrices; each may use earlier ones", _named(_MATRIX)),
+        "vectors": _about("Each vector and its size; x stands for x1, x2, ...", _named(vector)),
+        "define": _about("Named expressions; each may use earlier ones", _named(_MATRIX)),
         "dynamics": _about(
-            "Each state variable and its next value, a polynomial",
-            {"type": "object", "minProperties": 1, "additionalProperties": _NUMBER},
+            "Each state variable and its next value, or its derivative in continuous time",
+            {"type": "object", "minProperties": 1, "additionalProperties": _MATRIX},
         ),
-        "noise": _about("Each noise variable and its distribution", _named(_distribution())),
+        "noise": _about("Each noise variable and its distribution or process", _named(_law())),
+        "disturbances": _about(
+            "Inputs that may take any value in an interval", _named(_interval())
+        ),
         "sets": _object(sets, ["state", "initial"]),
         "horizon": _about(
-            "The number of steps; leave out for unbounded time",
-            {"type": ["integer", "string", "null"], "minimum": 0},
+            "The number of steps, or the length of continuous time; leave out for unbounded time",
+            {"type": ["number", "string", "null"], "minimum": 0},
         ),
         "on_exit": _about("What becomes of a run that leaves the state set", _word(OnExit)),
         "target": _about(
@@ -87,25 +103,27 @@ def _piece() -> Schema:
         "type": "object",
         "minProperties": 1,
         "properties": {"where": where},
-        "additionalProperties": _about(
-            "An interval [low, high], or a point", _one_or_many(_NUMBER, minItems=2, maxItems=2)
-        ),
+        "additionalProperties": _interval(),
     }
 
 
-def _distribution() -> Schema:
+def _interval() -> Schema:
+    ends = _one_or_many(_NUMBER, minItems=2, maxItems=2)
+    return _about("An interval [low, high], or a point", ends)
+
+
+def _law() -> Schema:
     def form(name: str, keys: Mapping[str, Schema]) -> Schema:
         names = [name, *(other for other, meant in SYNONYMS.items() if meant == name)]
-        required = [*keys] if name == "moments" else ["distribution", *keys]
-        return _object({"distribution": _word(names), **keys}, required)
+        own = "process" if name in PROCESSES else "distribution"
+        return _object({own: _word(names), **keys}, [*keys] if name == "moments" else [own, *keys])
 
     forms = [
-        form("normal", {"mean": _NUMBER, "std": {**_NUMBER, "minimum": 0}}),
-        form("normal", {"mean": _list(_NUMBER), "covariance": _list(_list(_NUMBER))}),
+        form("normal", {"mean": _NUMBERS, "std": {**_NUMBERS, "minimum": 0}}),
+        form("normal", {"mean": _NUMBERS, "covariance": _MATRIX}),
     ]
-    for name, kind in DISTRIBUTIONS.items():
-        keys = distribution_keys(kind).items()
-        forms.append(form(name, {key: _list(_NUMBER) if many else _NUMBER for key, many in keys}))
+    for name, kind in (*DISTRIBUTIONS.items(), *PROCESSES.items()):
+        forms.append(form(name, dict.fromkeys(law_keys(kind), _NUMBERS)))
     return {"anyOf": forms}
 
 
@@ -120,10 +138,11 @@ def _search() -> Schema:
         _one_or_many(_one_or_many({**_NUMBER, "exclusiveMinimum": 0}, minItems=1), minItems=1),
     )
     keys = {
-        "family": _one_or_many(_word(FAMILIES), minItems=1),
+        "family": _one_or_many(_word(NAMES), minItems=1),
         **{key: wholes(key) for key in RANGES},
         "alpha": multipliers,
         "beta": multipliers,
         "cover": _one_or_many(_word(COVERS), minItems=1),
+        "refine": _about("Whether the search may split the problem by rules", _FLAG),
     }
     return {**_object(keys), "type": ["object", "null"]}

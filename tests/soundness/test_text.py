@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import bcverify
-from bcverify.spec.expressions.parser import parse_number
+from tests.spec.base import parse_number
 from tests.support.commands import run, small, write
 
 STORED = Path(__file__).parents[1] / "report" / "format-1" / "bc.cert.json"

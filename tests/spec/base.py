@@ -1,5 +1,7 @@
 """The base spec, and ways to change it."""
 
+from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.reader import parse_spec
 
 BASE = """\
@@ -31,3 +33,15 @@ def edited(*changes):
 
 def read(*changes, **overrides):
     return parse_spec(edited(*changes), "base.yaml", overrides)
+
+
+def parse_number(text):
+    return Scope().number(Node(text, "text"))
+
+
+def parse_polynomial(text, names):
+    return Scope().polynomial(Node(text, "text"), names)
+
+
+def parse_formula(text, names):
+    return Scope().formula(Node(text, "text"), names)

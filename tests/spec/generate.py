@@ -8,9 +8,9 @@ import sympy
 import yaml
 
 from bcverify.spec.errors import InputError
-from bcverify.spec.expressions.parser import parse_polynomial
 from bcverify.spec.reader import parse_spec, spec_from_data
 from bcverify.spec.writer import format_polynomial, problem_document
+from tests.spec.base import parse_polynomial
 
 ROOT = Path(__file__).parents[2]
 STORED = Path(__file__).parent / "format-1.yaml"

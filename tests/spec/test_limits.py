@@ -12,10 +12,10 @@ COVARIANCE = [[f"{1 + 99 * (i == j)} + 1e-900" for i in range(60)] for j in rang
 MEANS = f"{', '.join(NOISES)}: {{distribution: normal, mean: {[0] * 60}, covariance: "
 
 PAST_A_LIMIT = {
-    "size": (HORIZON, "#" * 2_000_000),
+    "size": (HORIZON, "#" * 9_000_000),
     "nesting": (DYNAMICS, "[" * 400_000),
     "json nesting": (BASE, '{"a":' * 150_000 + "1" + "}" * 150_000),
-    "values": (DYNAMICS, "[" + "1," * 400_000 + "]"),
+    "values": (DYNAMICS, "[" + "1," * 600_000 + "]"),
     "aliases": (HORIZON, "a0: &a0 x" + LAUGHS),
     "long aliases": (UNSAFE, f"{{where: [&g {'x+' * 200_000}x >= 0{', *g' * 99}]}}"),
     "parentheses": (DYNAMICS, "(" * 400_000 + "x" + ")" * 400_000),
@@ -35,9 +35,9 @@ PAST_A_LIMIT = {
         " + ".join(f"x^{i // 90}*w^{i % 90}/{p}" for i, p in enumerate(PRIMES)),
     ),
     "squared parameters": (HORIZON, "parameters:\n  p0: 10" + SQUARES),
-    "variables": (DYNAMICS, "x" + "".join(f"\n  x{i}: 0" for i in range(10_000))),
+    "variables": (DYNAMICS, "x" + "".join(f"\n  x{i}: 0" for i in range(30_000))),
     "wide expansion": (
-        *(DYNAMICS, f"({' + '.join(NOISES)})^3*(1 + x)"),
+        *(DYNAMICS, f"({' + '.join(NOISES)})^4*(1 + x)"),
         *(f"w: {NORMAL}", "\n  ".join(f"{w}: {NORMAL}" for w in NOISES)),
     ),
     "moments": (NORMAL, f"{{moments: [{', '.join(f'1/{k}' for k in range(2, 1500))}]}}"),

@@ -25,13 +25,13 @@ _NOT_YAML = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Located:
     value: object
     line: int
 
 
-@dataclass
+@dataclass(slots=True)
 class _Part:
     """A value, and its size once aliases are written out. A mapping alternates keys and values."""
 
@@ -39,6 +39,7 @@ class _Part:
     value: object = None
     anchor: str | None = None
     is_mapping: bool = False
+    is_plain: bool = False
     nodes: int = 1
     characters: int = 0
     children: list["_Part"] = field(default_factory=list)
@@ -107,6 +108,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
         fix = "indent with spaces, not tabs"
     elif lines[number].startswith("```"):
         fix = "remove the lines with ```"
+    elif re.match(r"[^{[]*[{[].*\w\[", lines[number]):
+        fix = 'between { } or [ ], put an expression with an index in quotes, as in "x[1]"'
     else:
         fix = "check the brackets, the indentation and the space after ':', or quote the expression"
     return InputError(source, f"line {number + 1}", f"{cause}; {fix}")
@@ -126,7 +129,8 @@ class _Builder:
             raise self.error(line, f"the tag {quote(event.tag)} has no meaning here; remove it")
         if isinstance(event, yaml.ScalarEvent):
             value = None if event.implicit[0] and event.value in _NULLS else event.value
-            self._add(_Part(line, value, event.anchor, characters=len(event.value)))
+            plain = event.implicit[0] and value is not None
+            self._add(_Part(line, value, event.anchor, False, plain, characters=len(event.value)))
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.error(line, f"no anchor {quote(event.anchor or '')} ends before here")
@@ -139,9 +143,22 @@ class _Builder:
             self.open.append(_Part(line, None, event.anchor, is_mapping))
         elif isinstance(event, yaml.CollectionEndEvent):
             part = self.open.pop()
+            self._require_uncut(part.children)
             items = [Located(child.value, child.line) for child in part.children]
             part.value = self._mapping(items) if part.is_mapping else items
+            part.children.clear()
             self._add(part)
+
+    def _require_uncut(self, parts: list[_Part]) -> None:
+        """Between { } or [ ], YAML ends a value at a comma, even at that of max(0, x)."""
+        opened = None
+        for part in parts:
+            text = str(part.value) if part.is_plain else ""
+            if (excess := text.count("(") - text.count(")")) > 0:
+                opened = opened or part
+            elif excess < 0 and opened and opened.line == part.line:
+                cause = f"between {{ }} or [ ], a comma ends {quote(str(opened.value))}"
+                raise self.error(opened.line, f"{cause}; put the whole expression in quotes")
 
     def _add(self, part: _Part) -> None:
         if part.anchor:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Rational, Real
 from pathlib import Path
+from types import MappingProxyType
 
 from flint import fmpq, fmpz
 
@@ -18,6 +19,11 @@ from bcverify.spec.errors import InputError
 from bcverify.spec.limits import MAX_LIST, MAX_NODES, MAX_SPEC_BYTES, require_short
 from bcverify.spec.quoting import printable, quote, suggest
 
+Hints = Mapping[str, str]
+"""Remedies for wrong words, in lower case, where the nearest right one would mislead."""
+
+_NO_HINTS: Hints = MappingProxyType({})
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _WORDS = re.compile(r"[^\s()*+,^-]{1,500}")
 
 
@@ -80,12 +86,19 @@ class Node:
             return str(value)
         raise self.expected(what)
 
-    def choice(self, known: Collection[str], what: str) -> str:
+    def choice(self, known: Collection[str], what: str, hints: Hints = _NO_HINTS) -> str:
         """One of the known lower-case words, in any case."""
         word = self.text(f"one of {', '.join(known)}")
         if word.lower() not in known:
-            raise self.error(f"there is no {what} {quote(word)}; {suggest(word, known)}")
+            fix = hints.get(word.lower()) or suggest(word, known)
+            raise self.error(f"there is no {what} {quote(word)}; {fix}")
         return word.lower()
+
+    def flag(self) -> bool:
+        word = str(self.value) if isinstance(self.value, bool) else self.text("true or false")
+        if word.lower() not in _FLAGS:
+            raise self.expected("true or false")
+        return _FLAGS[word.lower()]
 
     def items(self, what: str = "a list", limit: int = MAX_LIST) -> list["Node"]:
         if not isinstance(self.value, list | tuple | range):
@@ -93,6 +106,20 @@ class Node:
         if self.value[limit:]:
             raise self.error(f"the list is longer than the limit of {limit:,} entries")
         return [self._child(item, f"{self.path}[{i}]") for i, item in enumerate(self.value)]
+
+    def sparse_items(self, limit: int) -> dict[int, "Node"]:
+        """By position, without those that are plainly 0: a large matrix has little else."""
+        if not isinstance(self.value, list | tuple | range) or self.value[limit:]:
+            return dict(enumerate(self.items("a row, as a list of numbers", limit)))
+        return {
+            i: self._child(item, f"{self.path}[{i}]")
+            for i, item in enumerate(self.value)
+            if type(item) not in (int, float) or item
+        }
+
+    @property
+    def length(self) -> int:
+        return len(self.value) if isinstance(self.value, list | tuple | range) else 1
 
     def one_or_many(self, limit: int = MAX_LIST) -> list["Node"]:
         return self.items(limit=limit) if self.is_list else [self]
@@ -114,19 +141,21 @@ class Node:
                 raise child.error(f"{quote(name)} is given twice; keep one")
         return entries
 
-    def fields(self, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, "Node"]:
+    def fields(
+        self, required: Sequence[str], optional: Sequence[str] = (), hints: Hints = _NO_HINTS
+    ) -> dict[str, "Node"]:
         """The entries of a mapping with fixed keys. An optional key that is null is left out."""
-        known = [*required, *optional]
+        known = dict.fromkeys([*required, *optional])
         entries = self.entries(f"a mapping with the keys {', '.join(known)}")
         for key, child in entries.items():
             if key not in known:
                 fix = "put a space after ':'" if ":" in key else suggest(key, known)
-                raise child.error(f"unknown key {quote(key)}; {fix}")
+                raise child.error(f"unknown key {quote(key)}; {hints.get(key.lower(), fix)}")
         for key in required:
             if key not in entries:
                 raise self.error(f"the key '{key}' is missing")
         return {
-            k: child for k, child in entries.items() if k in required or child.value is not None
+            k: child for k, child in entries.items() if child.value is not None or k in required
         }
 
     def _child(self, item: object, path: str) -> "Node":

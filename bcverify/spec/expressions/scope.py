@@ -1,46 +1,67 @@
-"""The names of one file, and the numbers and polynomials that its nodes stand for."""
+"""The numbers, formulas and matrices that the nodes of one file stand for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from flint import fmpq
 
+from bcverify.model.formula import Formula
+from bcverify.model.limits import LimitError, require_at_most
 from bcverify.model.polynomial import Polynomial
 from bcverify.spec.document.node import Node
-from bcverify.spec.errors import InputError
-from bcverify.spec.expressions.parser import parse_inequalities, parse_number, parse_polynomial
-from bcverify.spec.expressions.tokens import name_fault
-from bcverify.spec.limits import MAX_PARAMETERS, Budget
-from bcverify.spec.quoting import quote
+from bcverify.spec.errors import InputError, fault
+from bcverify.spec.expressions.arithmetic import Terms, number
+from bcverify.spec.expressions.constants import Constants
+from bcverify.spec.expressions.evaluation import Evaluation, scalar
+from bcverify.spec.expressions.matrices import Algebra, Matrix, Value, matrix, size_of
+from bcverify.spec.expressions.names import PARAMETER, Entry, Names
+from bcverify.spec.expressions.parser import parse
+from bcverify.spec.expressions.written import written_number, written_terms
+from bcverify.spec.limits import MAX_ENTRIES, MAX_PARAMETERS, MAX_VARIABLES, Budget
+from bcverify.spec.quoting import printable, quote
+from bcverify.spec.writer import format_formula
+
+Built = TypeVar("Built")
+
+_CHARACTERS_PER_UNIT, _TOKENS_PER_UNIT, _WORK_PER_ENTRY = 50, 3, 4
 
 
 class Scope:
     """All that is read through one scope shares one budget of arithmetic."""
 
     def __init__(self) -> None:
-        self.parameters: dict[str, fmpq] = {}
         self.budget = Budget()
-        self._kinds: dict[str, str] = {}
-
-    def declare(self, name: str, kind: str, node: Node) -> None:
-        if fault := name_fault(name):
-            raise node.error(fault)
-        if name in self._kinds:
-            raise node.error(f"{quote(name)} is already a {self._kinds[name]}; rename one of them")
-        self._kinds[name] = kind
+        self.algebra = Algebra(self.budget)
+        self.constants = Constants(self.algebra)
+        self.names = Names()
+        self._parameters: dict[str, Value] = {}
+        self._views: dict[tuple[str, ...], Names] = {}
 
     def define(self, parameters: Node) -> None:
-        for name, node in parameters.entries(
-            "a mapping of names to numbers", MAX_PARAMETERS
-        ).items():
-            self.declare(name, "parameter", node)
-            self.parameters[name] = self.number(node)
+        given = parameters.entries("a mapping of names to numbers or matrices", MAX_PARAMETERS)
+        for name, node in given.items():
+            self.names.declare(name, PARAMETER, node)
+        for name, node in given.items():
+            value = self.value(node, constant=True)
+            with node.blamed():
+                for terms in value.entries.values() if isinstance(value, Matrix) else [value]:
+                    if any(terms):  # log(-1) is refused here, and not where it is used
+                        self.constants.enclosure(terms)
+            self._parameters[name] = self.names.values[name] = value
 
     def number(self, node: Node) -> fmpq:
+        """One that must be rational."""
         text = node.text("a number")
         try:  # faster than `blamed`: a certificate has numbers by the thousand
-            return parse_number(text, self.parameters, self.budget)
+            value = written_number(text, self.budget)
+            value = self.constants.rational(self.constant(node)) if value is None else value
+        except LimitError as error:
+            raise node.error(str(error)) from None
         except InputError as error:
             raise node.error(error.cause) from None
+        if value is None:
+            raise node.error(f"{quote(text)} must be rational here; write a decimal or a fraction")
+        return value
 
     def numbers(self, node: Node) -> tuple[fmpq, ...]:
         return tuple(self.number(item) for item in node.items("a list of numbers"))
@@ -53,11 +74,111 @@ class Scope:
             raise node.error(f"{quote(node.text())} is past the limit of {most:,}")
         return int(value)
 
-    def polynomial(self, node: Node, names: Sequence[str]) -> Polynomial:
+    def constant(self, node: Node) -> Terms:
+        """A number that may be irrational."""
         with node.blamed():
-            return parse_polynomial(node.text("an expression"), names, self.parameters, self.budget)
+            return scalar(self._text(node, self.names, constant=True))
 
-    def inequalities(self, node: Node, names: Sequence[str]) -> list[Polynomial]:
+    def formula(self, node: Node, names: Sequence[str]) -> Formula:
+        """One in the parameters and in these variables, numbered as they are listed."""
+        if (key := tuple(names)) not in self._views:
+            self._views = {key: Names()}
+            self._views[key].values |= self._parameters
+            self._views[key].number(key)
         with node.blamed():
-            text = node.text("an inequality, as in x^2 <= 1")
-            return parse_inequalities(text, names, self.parameters, self.budget)
+            return Formula(scalar(self._text(node, self._views[key])))
+
+    def polynomial(self, node: Node, names: Sequence[str]) -> Polynomial:
+        formula = self.formula(node, names)
+        with node.blamed():
+            if formula.calls:
+                text = printable(format_formula(Formula.atom(formula.calls[0]), names))
+                raise fault(f"{text} is not a polynomial with rational coefficients; write one")
+            return self.algebra.polynomial(formula.terms, len(names))
+
+    def inequalities(self, node: Node) -> list[Terms]:
+        with node.blamed():
+            tree, _ = parse(self._earned(node.text("an inequality, as in x^2 <= 1")))
+            return list(Evaluation(self.algebra, self.names).inequalities(tree))
+
+    def value(self, node: Node, constant: bool = False) -> Value:
+        """An expression, a list of them as a column, or a list of rows."""
+        with node.blamed():
+            if not node.is_list:
+                return self._text(node, self.names, constant)
+            rows = node.items(limit=MAX_VARIABLES)
+            if not rows or not rows[0].length:
+                raise fault("the list is empty; give its entries")
+            require_at_most(len(rows) * rows[0].length, MAX_ENTRIES, "the entries of a matrix")
+        entries = {}
+        for i, row in enumerate(rows):
+            if row.length != rows[0].length:
+                cause = f"this row has {row.length} entries and the first has {rows[0].length}"
+                raise row.error(f"the sizes do not fit: {cause}; make the rows one length")
+            for j, item in (row.sparse_items(MAX_VARIABLES) if row.is_list else {0: row}).items():
+                self.budget.earn(_WORK_PER_ENTRY)
+                with item.blamed():
+                    entries[i, j] = scalar(self._text(item, self.names, constant))
+        return matrix(len(rows), rows[0].length, entries)
+
+    def each(
+        self,
+        entry: Entry,
+        nodes: Sequence[Node],
+        build: Callable[..., Built],
+        constant: bool = True,
+    ) -> list[Built]:
+        """For each name of the entry, what `build` makes of the values that the nodes give it."""
+        columns, count = [self._elements(node, entry, constant) for node in nodes], len(entry.names)
+        with entry.node.blamed():
+            if all(len(column) == 1 for column in columns):
+                return [build(*(column[0] for column in columns))] * count
+            return [build(*(c[i % len(c)] for c in columns)) for i in range(count)]
+
+    def _elements(self, node: Node, entry: Entry, constant: bool) -> list[Terms]:
+        """One value for each name of the entry, or one for them all."""
+        with node.blamed():
+            if entry.vector is None:
+                fix = "pick an element, as in x[1], or declare the key under 'vectors'"
+                return [scalar(self._text(node, self.names, constant), fix)]
+            if not node.is_list and "i" not in self.names.kinds and "i" in (text := node.text()):
+                tree, tokens = parse(self._earned(text))
+                if "i" in tokens:
+                    self.budget.spend(len(entry.names) * (1 + len(tokens) // _TOKENS_PER_UNIT))
+                    evaluation, values = Evaluation(self.algebra, self.names, constant), []
+                    for position in entry.positions:
+                        evaluation.index = position + 1
+                        fix = "with i it gives one element, so index each vector, as in w[i]"
+                        values.append(self._fit(scalar(evaluation.value(tree), fix), constant))
+                    return values
+            value, size = self.value(node, constant), entry.vector.size
+            if not isinstance(value, Matrix) and not (node.is_list and size > 1):
+                return [value]
+            if not isinstance(value, Matrix) or not value.is_flat or size != len(value.elements()):
+                name = quote(entry.vector.name)
+                raise fault(
+                    f"the sizes do not fit: this is {size_of(value)}, and {name} has size {size}"
+                )
+            values = value.elements()
+            return [values[position] for position in entry.positions]
+
+    def _text(self, node: Node, names: Names, constant: bool = False) -> Value:
+        text = self._earned(node.text("a number" if constant else "an expression"))
+        if (value := written_number(text, self.budget)) is not None:
+            return number(value)
+        if not constant and (terms := written_terms(text, names.numbers, self.budget)) is not None:
+            return terms
+        found = Evaluation(self.algebra, names, constant).value(parse(text)[0])
+        for terms in found.entries.values() if isinstance(found, Matrix) else [found]:
+            self._fit(terms, constant)
+        return found
+
+    def _fit(self, terms: Terms, constant: bool) -> Terms:
+        if constant and any(terms) and (used := Formula(terms).variables):
+            name = quote(list(self.names.numbers)[min(used)])
+            raise fault(f"this must be a number, but it depends on the variable {name}")
+        return terms
+
+    def _earned(self, text: str) -> str:
+        self.budget.earn(len(text) // _CHARACTERS_PER_UNIT)
+        return text

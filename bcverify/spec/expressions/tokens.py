@@ -9,14 +9,18 @@ from bcverify.spec.limits import MAX_DIGITS, MAX_NAME_LENGTH
 from bcverify.spec.quoting import quote
 
 INFINITIES = ("inf", ".inf", "infinity", "∞")
+RELATIONS = ("<=", ">=", "=", "==", "<", ">", "!=", "~=")
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _RAISED = re.compile(f"[{_SUPERSCRIPTS}]+")
 _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789+-")
-_SIGNS = {"-": "−–‐‑‒", "*": "×·⋅∙∗", "/": "÷∕⁄", "<=": "≤⩽≦", ">=": "≥⩾≧"}
+_SIGNS = {"-": "−–‐‑‒", "*": "×·⋅∙∗", "/": "÷∕⁄", "<=": "≤⩽≦", ">=": "≥⩾≧", "!=": "≠", "'": "′"}
 _PASTED = {ord(pasted): plain for plain, signs in _SIGNS.items() for pasted in signs}
 _NAME = r"[^\W\d]\w*"
-_TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{_NAME}|\*\*|[<>=!]=|\S")
+_MODULE = r"(?:np|numpy|math|sp|sympy|jnp|torch)\.(?:linalg\.)?(?!T\b)"
+_POINT = r"\.(?![/^]|\*(?!\*))"  # that of 2.*x belongs to the operator
+_NUMBER = rf"(?:[0-9]+(?:{_POINT}[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"{_NUMBER}|(?:{_MODULE})?{_NAME}|\*\*|[<>=!~]=|\.[*/^']|\.T\b|&&|\|\||\S")
 
 
 def plain(text: str) -> str:
@@ -59,7 +63,7 @@ def name_fault(name: str) -> str | None:
     """Why this cannot name a variable or a parameter, if it cannot."""
     if len(name) > MAX_NAME_LENGTH:
         return f"a name is longer than the limit of {MAX_NAME_LENGTH} characters"
-    if not (is_name(name) and tokenize(name) == [name]):
+    if not (is_name(name) and tokenize(name) == [name]) or "." in name:
         return f"{quote(name)} is not a name; use letters, digits and _ only, as in x, x_1 or θ"
     if name == "where" or name.lower() in INFINITIES:
         return f"{quote(name)} is a reserved word; choose another name"

@@ -1,26 +1,34 @@
 """The `noise` block of a spec."""
 
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
 from typing import Any
 
 from flint import fmpq
 
 from bcverify.model.distributions import (
     DISTRIBUTIONS,
-    Distribution,
+    PROCESSES,
+    Discrete,
     Moments,
     Normal,
     ParameterError,
 )
-from bcverify.model.noise import CorrelatedNormal, Noise
-from bcverify.model.system import System
+from bcverify.model.limits import require_at_most
+from bcverify.model.noise import Draw, Noise
+from bcverify.spec.contents import law_keys
 from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.arithmetic import Terms
+from bcverify.spec.expressions.matrices import Matrix
+from bcverify.spec.expressions.names import Entry
 from bcverify.spec.expressions.scope import Scope
-from bcverify.spec.limits import MAX_VARIABLES
+from bcverify.spec.limits import MAX_LIST, MAX_VARIABLES
 from bcverify.spec.quoting import printable, quote
+from bcverify.spec.sections.covariance import charge, read_correlated
+from bcverify.spec.writer import format_number
 
-SYNONYMS = {"gaussian": "normal"}
+SYNONYMS = {"gaussian": "normal", "brownian": "wiener"}
 
 _SPREAD = "write 'std' for the standard deviation or 'variance' for its square"
 _AMBIGUOUS = ("sigma", "σ", "scale")
@@ -31,123 +39,171 @@ _RENAMED = {
     "covariance": ("cov",),
     "low": ("min", "lower"),
     "high": ("max", "upper"),
-    "rate": ("lambda", "λ"),
+    "rate": ("lambda", "λ", "intensity"),
 }
+_STANDARD = "a process is standard; scale or mix it in the dynamics, as in 0.1*w or G*w"
+_HINTS = {
+    "exponential": dict.fromkeys(("scale", "mean"), "give 'rate', which is 1 over it"),
+    "gamma": dict.fromkeys(("scale", "theta"), "give 'rate', which is 1 over it"),
+    "laplace": dict.fromkeys(("std", "variance"), "give 'scale'; the variance is 2*scale^2"),
+    "uniform": dict.fromkeys(("loc", "scale"), "give the ends as 'low' and 'high'"),
+    "wiener": dict.fromkeys(("std", "sigma", "variance", "covariance", "mean"), _STANDARD),
+    "poisson": dict.fromkeys(("size", "jump", "scale"), _STANDARD),
+}
+_SLIGHT = fmpq(1, 10**6)
 
 
-def distribution_keys(kind: type[Distribution]) -> dict[str, bool]:
-    """The keys of a distribution, and whether each is a list."""
-    keyed: Any = kind
-    return {field.name: field.type is not fmpq for field in fields(keyed)}
-
-
-def read_noise(block: Node, scope: Scope) -> tuple[Noise, ...]:
+def read_noise(block: Node, continuous: bool, scope: Scope) -> list[Noise]:
+    given = block.entries("a mapping of noise variables to distributions", MAX_VARIABLES)
+    groups = {key: _listed(key, scope) for key in given if "," in key}
+    singles = {key: node for key, node in given.items() if key not in groups}
+    alone = iter(scope.names.entries(singles, [x for names in groups.values() for x in names]))
     noises: list[Noise] = []
-    for key, node in block.entries("a mapping of noise variables to distributions").items():
-        names = _names(key)
-        if len(names) + sum(len(noise.names) for noise in noises) > MAX_VARIABLES:
-            raise node.error(f"there are more noise variables than the limit of {MAX_VARIABLES}")
-        for name in names:
-            scope.declare(name, "noise variable", node)
-        try:
-            with node.blamed():
-                noises.append(Noise(names, _distribution(node, len(names), scope)))
-        except ParameterError as error:
-            cause = printable(f"{error.key} {error.cause}", longest=200)
-            raise node.entries().get(error.key, node).error(cause) from None
-    return tuple(noises)
+    count = 0
+    for key, node in given.items():
+        entry = Entry(node, groups[key]) if key in groups else next(alone)
+        with node.blamed():
+            require_at_most(count := count + len(entry.names), MAX_VARIABLES, "the noise variables")
+            for name in entry.names:
+                scope.names.declare(name, "noise variable", node)
+            try:
+                noises += _entries(entry, continuous, scope)
+            except ParameterError as error:
+                cause = printable(f"{error.key} {error.cause}", longest=300)
+                raise node.entries().get(error.key, node).error(cause) from None
+    return noises
 
 
-def require_moments(block: Node, system: System, degree: int) -> None:
-    """Refuse a `moments` list that is too short for one step of functions of this degree."""
-    for noise, node in zip(system.noise, block.entries().values(), strict=True):
-        given = noise.distribution
-        if isinstance(given, Moments) and not given.support().is_point:
-            i = len(system.variables) + system.noise_names.index(noise.names[0])
-            needed = degree * max(
-                (dict(m).get(i, 0) for f in system.dynamics for m in f.terms), default=0
-            )
-            if needed > len(given.moments):
-                fix = "list more" + (", or lower the degree" if degree > 2 else "")
-                raise node.entries()["moments"].error(
-                    f"the list is too short: degree {degree} needs {needed} moments with these "
-                    f"dynamics, and it has {len(given.moments)}; {fix}"
-                )
+def _listed(key: str, scope: Scope) -> list[str]:
+    """The variables of a key such as `w1, w2`."""
+    names, vectors = [scope.names.key(name.strip()) for name in key.split(",")], scope.names.vectors
+    distinct = len(set(names)) == len(names)
+    return [x for y in names for x in (vectors[y].elements if y in vectors and distinct else [y])]
 
 
-def _names(key: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in key.split(","))
-
-
-def _distribution(node: Node, count: int, scope: Scope) -> Distribution | CorrelatedNormal:
-    given = node.entries("a distribution, as in {distribution: normal, mean: 0, std: 1}")
-    kind = DISTRIBUTIONS[_kind(node, given)]
-    if kind is Normal:
+def _entries(entry: Entry, continuous: bool, scope: Scope) -> list[Noise]:
+    node, is_group = entry.node, entry.vector is None and len(entry.names) > 1
+    example = "{process: wiener}" if continuous else "{distribution: normal, mean: 0, std: 1}"
+    given = node.entries(f"{'a process' if continuous else 'a distribution'}, as in {example}")
+    name = _process(node, given) if continuous else _distribution(node, given)
+    if name == "normal":
         for key in _AMBIGUOUS:
             if key in given:
                 raise given[key].error(f"{quote(key)} is ambiguous; {_SPREAD}")
-        if count > 1 or "covariance" in given:
-            return _correlated(_fields(node, ["mean", "covariance"]), count, scope)
-        return _normal(node, scope)
-    if count > 1:
+        if is_group or "covariance" in given or "cov" in given:
+            return read_correlated(_fields(node, name, ["mean", "covariance"]), entry, scope)
+        laws = _normals(entry, scope)
+    elif is_group:
         raise node.error("only a normal distribution can have several variables; give each its own")
-    keys = distribution_keys(kind)
-    parts = _fields(node, list(keys))
-    values = {
-        key: scope.numbers(parts[key]) if is_list else scope.number(parts[key])
-        for key, is_list in keys.items()
-    }
-    for value in values.values():
-        if isinstance(value, tuple):
-            _charge(value, len(value) // 2 if kind is Moments else 1, scope)
-    return kind(**values)
+    else:
+        laws = _laws(name, entry, scope)
+    return [Noise((name,), law) for name, law in zip(entry.names, laws, strict=True)]
 
 
-def _kind(node: Node, given: dict[str, Node]) -> str:
-    if "distribution" in given:
-        name = given["distribution"].choice([*DISTRIBUTIONS, *SYNONYMS], "distribution")
-        return SYNONYMS.get(name, name)
-    if "moments" in given:
-        return "moments"
-    raise node.error(f"the key 'distribution' is missing; give one of {', '.join(DISTRIBUTIONS)}")
-
-
-def _fields(node: Node, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Node]:
-    given = node.entries()
-    for key in (*required, *optional):
-        for other in _RENAMED.get(key, ()):
-            if other in given:
-                raise given[other].error(f"unknown key '{other}'; did you mean '{key}'?")
-    return node.fields(required, ["distribution", *optional])
-
-
-def _normal(node: Node, scope: Scope) -> Normal:
-    parts = _fields(node, ["mean"], ["std", "variance"])
-    if ("std" in parts) == ("variance" in parts):
-        raise node.error(f"a normal distribution needs exactly one spread; {_SPREAD}")
-    mean = scope.number(parts["mean"])
-    if "variance" in parts:
-        return Normal(mean, scope.number(parts["variance"]))
-    std = scope.number(parts["std"])
-    if std < 0:
-        raise parts["std"].error("std must not be negative; remove the minus sign")
-    return Normal(mean, std**2)
-
-
-def _correlated(parts: dict[str, Node], count: int, scope: Scope) -> CorrelatedNormal:
-    mean = scope.numbers(parts["mean"])
-    if len(mean) != count:
-        raise parts["mean"].error(
-            f"{len(mean)} means do not fit {count} variables; name each in the key, as in 'w1, w2'"
+def _process(node: Node, given: Mapping[str, Node]) -> str:
+    if "process" not in given or "distribution" in given:
+        raise given.get("distribution", node).error(
+            "in continuous time noise is a process, not a distribution; write {process: wiener} "
+            "or {process: poisson, rate: 1}, or give a bounded input under 'disturbances'"
         )
-    rows = parts["covariance"].items("a list of rows", MAX_VARIABLES)
-    covariance = tuple(scope.numbers(row) for row in rows)
-    _charge([c for row in covariance for c in row], count, scope)
-    return CorrelatedNormal(mean, covariance)
+    name = given["process"].choice([*PROCESSES, "brownian"], "process")
+    return SYNONYMS.get(name, name)
 
 
-def _charge(numbers: Sequence[fmpq], passes: int, scope: Scope) -> None:
-    """Pay for an elimination that tests the numbers: they grow with each pass over them."""
-    bits = scope.budget.common_denominator(numbers).bit_length()
-    bits += max((number.p.bit_length() for number in numbers), default=0)
-    scope.budget.spend(len(numbers) * passes, bits * passes // 2)
+def _distribution(node: Node, given: Mapping[str, Node]) -> str:
+    if "process" in given:
+        raise given["process"].error(
+            "a process needs 'time: continuous'; in discrete time give a distribution, as in "
+            "{distribution: normal, mean: 0, std: 1}"
+        )
+    known = [*DISTRIBUTIONS, "gaussian"]
+    if "distribution" not in given:
+        if "moments" in given:
+            return "moments"
+        raise node.error(f"the key 'distribution' is missing; give one of {', '.join(known)}")
+    word = given["distribution"].text(f"one of {', '.join(known)}").lower()
+    name = given["distribution"].choice(known, "distribution", {word: _instead(word, known)})
+    return SYNONYMS.get(name, name)
+
+
+def _instead(word: str, known: Sequence[str]) -> str:
+    """A longer name, as lognormal is beside normal, is another distribution and no slip."""
+    if word in known:
+        return ""
+    slips = get_close_matches(word[:60], [x for x in known if len(word) <= len(x) + 1], cutoff=0.75)
+    for meant in slips or [name for name in known if name.startswith(word)]:
+        return f"did you mean '{meant}'?"
+    process = ", or set 'time: continuous' and write 'process'" * (word in (*PROCESSES, "brownian"))
+    return (
+        "it is not supported, but any distribution can be given by its raw 'moments', as in "
+        f"{{moments: [0, 1, 0, 3]}}{process}. The others are {', '.join(DISTRIBUTIONS)}"
+    )
+
+
+def _fields(
+    node: Node, name: str, required: Sequence[str], optional: Sequence[str] = ()
+) -> dict[str, Node]:
+    keys = (*required, *optional)
+    hints = {other: f"did you mean '{key}'?" for key in keys for other in _RENAMED.get(key, ())}
+    own = "process" if name in PROCESSES else "distribution"
+    return node.fields(required, [own, *optional], hints | _HINTS.get(name, {}))
+
+
+def _normals(entry: Entry, scope: Scope) -> list[Draw]:
+    parts, constants = _fields(entry.node, "normal", ["mean"], ["std", "variance"]), scope.constants
+    if ("std" in parts) == ("variance" in parts):
+        raise entry.node.error(f"a normal distribution needs exactly one spread; {_SPREAD}")
+
+    def normal(mean: Terms, spread: Terms) -> Draw:
+        if "std" in parts:
+            if (constants.enclosure(spread)[1] if any(spread) else spread.get((), 0)) < 0:
+                raise parts["std"].error("std must not be negative; remove the minus sign")
+            spread = constants.without_roots(scope.algebra.whole_power(spread, 2))
+        return Normal(constants.value(mean), constants.value(spread))
+
+    return scope.each(entry, [parts["mean"], parts.get("std") or parts["variance"]], normal)
+
+
+def _laws(name: str, entry: Entry, scope: Scope) -> list[Draw]:
+    kind: Callable[..., Any] = PROCESSES[name] if name in PROCESSES else DISTRIBUTIONS[name]
+    keys = law_keys(kind)
+    parts = _fields(entry.node, name, list(keys))
+    nodes = [parts[key] for key in keys]
+    if not any(keys.values()):
+        return scope.each(entry, nodes, lambda *values: kind(*map(scope.constants.value, values)))
+    lists = [_numbers(node, scope) for node in nodes]
+    for numbers in lists:
+        charge(numbers, len(numbers) // 2 if kind is Moments else 1, scope.budget)
+    try:
+        return [kind(*lists)] * len(entry.names)
+    except ParameterError as error:
+        raise ParameterError(error.key, _missed(kind, lists[-1]) or error.cause) from None
+
+
+def _numbers(node: Node, scope: Scope) -> tuple[fmpq, ...]:
+    """A list, or the name of a vector."""
+    with node.blamed():
+        value = None if node.is_list or node.is_mapping else scope.value(node, constant=True)
+        if isinstance(value, Matrix) and value.is_flat:
+            require_at_most(value.rows * value.columns, MAX_LIST, "the entries of a list")
+            return tuple(map(scope.constants.value, value.elements()))
+        items = node.items("a list of numbers")
+        return tuple(scope.constants.value(scope.constant(item)) for item in items)
+
+
+def _missed(kind: object, numbers: tuple[fmpq, ...]) -> str | None:
+    """What to say of a list that only the rounding of its numbers spoils."""
+    if kind is Discrete and 0 < abs(gap := 1 - sum(numbers, fmpq(0))) <= _SLIGHT:
+        largest = max(numbers)
+        return (
+            "must add up to exactly 1, and these miss by rounding only; write fractions such as "
+            f"1/3, or write {format_number(largest + gap)} for the largest"
+        )
+    if kind is Moments:
+        with suppress(ParameterError):  # times an independent lognormal that is nearly 1
+            Moments(tuple(m * (1 + _SLIGHT * k**2) for k, m in enumerate(numbers, 1)))
+            return (
+                "miss those of a distribution by rounding only; write them as exact fractions, "
+                "or raise the even ones a little"
+            )
+    return None

@@ -4,96 +4,106 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.sets import Box, Piece
 from bcverify.spec.document.node import Node
+from bcverify.spec.errors import fault
+from bcverify.spec.expressions.hints import misnamed_key
 from bcverify.spec.expressions.scope import Scope
-from bcverify.spec.expressions.tokens import INFINITIES, plain
 from bcverify.spec.limits import MAX_INEQUALITIES
-from bcverify.spec.quoting import DECIMAL_COMMA, quote, suggest
+from bcverify.spec.quoting import quote, suggest
+from bcverify.spec.sections.inequalities import Coefficients, polynomials
+from bcverify.spec.sections.intervals import at_least, read_intervals
 
-_INTERVAL = "an interval [low, high] or a single number"
 
+def read_piece(
+    node: Node, variables: Sequence[str], default: Box, side: int, scope: Scope
+) -> Piece:
+    """A variable without an interval takes that of `default`. The box is never empty.
 
-def read_piece(node: Node, variables: Sequence[str], default: Box, scope: Scope) -> Piece:
-    """A variable without an interval takes that of `default`. The box is never empty."""
+    Irrational constants are rounded outward if `side` is 1, and inward if it is -1.
+    """
     given = node.entries("intervals and 'where' inequalities, as in {x: [0, 1]}")
     if not given:
         raise node.error("the piece says nothing; give intervals, 'where' inequalities or both")
-    for key, child in given.items():
-        if key != "where" and key not in variables:
-            fix = suggest(key, [*variables, "where"])
-            raise child.error(f"{quote(key)} is not a state variable; {fix}")
-    box = tuple(
-        _interval(given[name], scope) if name in given else interval
-        for name, interval in zip(variables, default, strict=True)
-    )
-    piece = Piece(box)
-    for item in given["where"].one_or_many(MAX_INEQUALITIES) if "where" in given else []:
+    items = given.pop("where").one_or_many(MAX_INEQUALITIES) if "where" in given else []
+    piece = _Builder(variables, default, side, scope)
+    for entry in scope.names.entries(given):
+        numbers = [_number(name, entry.node, variables, scope) for name in entry.names]
+        for i, interval in zip(numbers, read_intervals(entry, side, scope), strict=True):
+            piece.box[i] = interval
+        piece.own.update(numbers)
+    for item in items:
         with item.blamed():
-            for g in scope.inequalities(item, variables):
-                piece = _constrained(piece, g, item, scope)
-        for name, interval in zip(variables, piece.box, strict=True):
-            if interval.is_empty:
-                raise item.error(_emptied(name, name in given))
-    return piece
+            for terms in scope.inequalities(item):
+                for g in polynomials(terms, len(variables), scope):
+                    piece.constrain(g)
+    return Piece(tuple(piece.box), tuple(piece.where))
 
 
-def _emptied(name: str, has_interval: bool) -> str:
-    cause = f"the piece is empty: no value of {quote(name)} is left"
-    if has_interval:
-        return f"{cause} in its interval; check the inequalities"
-    return f"{cause}; without an interval of its own it keeps that of the state set"
+def _number(name: str, node: Node, variables: Sequence[str], scope: Scope) -> int:
+    i = scope.names.numbers.get(name, len(variables))
+    if i < len(variables):
+        return i
+    if name in scope.names.kinds:
+        fix = f"it is a {scope.names.kinds[name]}; bound an expression of the states in 'where'"
+    else:
+        known = [*scope.names.vectors, *variables, "where"]
+        fix = misnamed_key(name, variables) or suggest(name, known)
+    raise node.error(f"{quote(name)} is not a state variable; {fix}")
 
 
-def _constrained(piece: Piece, g: Polynomial, item: Node, scope: Scope) -> Piece:
-    """The part of the piece where g ≥ 0. A bound on one variable goes into the box."""
-    used = [i for i, power in enumerate(g.degrees()) if power > 0]
-    if g.total_degree() <= 1 and len(used) <= 1:
-        constant = g[(0,) * len(piece.box)]
-        if not used:
-            if constant < 0:
-                raise item.error("this never holds, so the piece is empty")
-            return piece
-        slope = g.leading_coefficient()
-        end = scope.budget.admit(-constant / slope)
-        return piece.restricted(used[0], Interval(end, None) if slope > 0 else Interval(None, end))
-    if any(_is_multiple(g, other) for other in piece.where):
-        return piece
-    if len(piece.where) == MAX_INEQUALITIES:
-        raise item.error(f"this is past the limit of {MAX_INEQUALITIES} inequalities in a piece")
-    return Piece(piece.box, (*piece.where, g))
+class _Builder:
+    def __init__(self, variables: Sequence[str], default: Box, side: int, scope: Scope) -> None:
+        self.box = list(default)
+        self.where: list[Polynomial] = []
+        self.own: set[int] = set()
+        self._variables, self._side, self._scope = variables, side, scope
+
+    def constrain(self, g: Coefficients) -> None:
+        """Keep the part where g ≥ 0. A bound on one variable goes into the box."""
+        scope, constant = self._scope, g.pop((), {})
+        match list(g):
+            case [((int(i), 1),) as x] if bound := at_least(g[x], constant, self._side, scope):
+                return self._restrict(i, bound)
+        terms = {monomial: scope.constants.value(c) for monomial, c in g.items()}
+        formula = Formula.sum([*terms.items(), ((), scope.constants.value(constant, self._side))])
+        if formula.number is not None:
+            if formula.number < 0:
+                raise fault("this never holds, so the piece is empty")
+        elif formula.degree == 1 and len(formula.atoms) == 1:  # rounding has left one variable
+            self.constrain({m: {(): c} for m, c in formula.terms.items()})
+        else:
+            self._add(scope.algebra.polynomial(formula.terms, len(self.box)))
+        return None
+
+    def _add(self, g: Polynomial) -> None:
+        if any(_is_multiple(g, other) for other in self.where):
+            return
+        if len(self.where) == MAX_INEQUALITIES:
+            raise fault(f"this is past the limit of {MAX_INEQUALITIES} inequalities in a piece")
+        for other in self.where if self._side < 0 and self._scope.constants.enclosed else ():
+            ends = (constant_term(g), -constant_term(other))
+            if (g + other).is_constant() and g != -other and self._scope.constants.concede(*ends):
+                g = -other  # an equation has no inside
+        self.where.append(g)
+
+    def _restrict(self, i: int, bound: Interval) -> None:
+        left = self.box[i] = self.box[i] & bound
+        if left.is_empty and self._side < 0 and self._scope.constants.concede(left.low, left.high):
+            self.box[i] = Interval(left.low, left.low)
+        elif left.is_empty:
+            cause = f"the piece is empty: no value of {quote(self._variables[i])} is left"
+            if i in self.own:
+                raise fault(f"{cause} in its interval; check the inequalities")
+            raise fault(f"{cause}; without an interval of its own it keeps that of the state set")
+
+
+def constant_term(g: Polynomial) -> fmpq:
+    return g[(0,) * g.context().nvars()]
 
 
 def _is_multiple(g: Polynomial, other: Polynomial) -> bool:
     return g * abs(other.leading_coefficient()) == other * abs(g.leading_coefficient())
-
-
-def _interval(node: Node, scope: Scope) -> Interval:
-    if not node.is_list:
-        if ".." in (text := node.text(_INTERVAL)) or "," in text:
-            raise node.error(f"{quote(text)} is not {_INTERVAL}; {DECIMAL_COMMA}")
-        point = scope.number(node)
-        return Interval(point, point)
-    ends = node.items()
-    if len(ends) != 2:
-        fix = DECIMAL_COMMA if len(ends) > 2 else "write [low, high], or a number for a point"
-        raise node.error(f"an interval has two ends, not {len(ends)}; {fix}")
-    if any(end.is_list for end in ends):
-        raise node.error("write a union as a list of pieces, as in [{x: [0, 1]}, {x: [2, 3]}]")
-    low, high = (_end(end, scope) for end in ends)
-    interval = Interval(*(end if isinstance(end, fmpq) else None for end in (low, high)))
-    if low == high and isinstance(low, str):
-        raise node.error("the interval holds no number; the whole line is [-inf, inf]")
-    if low == "+" or high == "-" or interval.is_empty:
-        turned = f"[{ends[1].text()}, {ends[0].text()}]"
-        raise node.error(f"the interval is reversed; put the lower end first: {quote(turned)}")
-    return interval
-
-
-def _end(node: Node, scope: Scope) -> fmpq | str:
-    """A number, or the sign of an infinity."""
-    text = plain(node.text("a number, -inf or inf")).lower()
-    sign, rest = (text[0], text[1:]) if text[0] in "+-" else ("+", text)
-    return sign if rest.strip() in INFINITIES else scope.number(node)

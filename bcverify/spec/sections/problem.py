@@ -2,43 +2,72 @@
 
 from collections.abc import Mapping, Sequence
 
-from bcverify.model.formula import Formula
-from bcverify.model.problem import OnExit, Problem
-from bcverify.model.system import System
+from bcverify.model.problem import Horizon, OnExit, Problem
+from bcverify.spec.checks.domains import require_domains
+from bcverify.spec.checks.powers import require_linear_processes
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.expressions.tokens import INFINITIES
-from bcverify.spec.limits import MAX_HORIZON, MAX_VARIABLES
-from bcverify.spec.sections.noise import read_noise
-from bcverify.spec.sections.sets import read_sets
+from bcverify.spec.limits import MAX_ELEMENTS, MAX_HORIZON
+from bcverify.spec.quoting import printable, quote
+from bcverify.spec.sections.sets import read_sets, set_nodes
+from bcverify.spec.sections.system import read_system
 
 REQUIRED_KEYS = ("dynamics", "sets")
-OPTIONAL_KEYS = ("noise", "horizon", "on_exit")
+STATED_KEYS = ("time", "noise", "disturbances", "horizon", "on_exit")
+OPTIONAL_KEYS = (*STATED_KEYS, "enclosed", "rounded")
+"""Those of a report. The last two record what reading its spec did, so no spec has them."""
 UNBOUNDED = (*INFINITIES, "none")
+
+_EXITS = dict.fromkeys(
+    ("safe", "ignore", "absorb"), "for a run that ends there, safe, write 'stop'"
+)
 
 
 def read_problem(parts: Mapping[str, Node], scope: Scope, order: Sequence[str] = ()) -> Problem:
-    """`order` reorders the state variables, which otherwise come as in `dynamics`."""
-    what = "a mapping of each state variable to its next value, as in x: 0.5*x + w"
-    equations = parts["dynamics"].entries(what, MAX_VARIABLES)
-    if not equations:
-        raise parts["dynamics"].error(f"there is no state variable; give {what}")
-    for name, node in equations.items():
-        scope.declare(name, "state variable", node)
-    variables = tuple(order or equations)
-    noise = read_noise(parts["noise"], scope) if "noise" in parts else ()
-    names = [*variables, *(name for entry in noise for name in entry.names)]
-    dynamics = tuple(Formula.of(scope.polynomial(equations[name], names)) for name in variables)
-    on_exit = OnExit.STOP
-    if "on_exit" in parts:
-        on_exit = OnExit(parts["on_exit"].choice([rule.value for rule in OnExit], "on_exit rule"))
-    state, initial, unsafe = read_sets(parts["sets"], variables, on_exit, scope)
-    horizon = _horizon(parts["horizon"], scope) if "horizon" in parts else None
-    return Problem(System(variables, noise, dynamics), state, initial, unsafe, horizon, on_exit)
+    """`order` lists the states, or all of `System.names`. What it leaves out comes as written."""
+    system = read_system(parts, scope, order)
+    on_exit = _on_exit(parts.get("on_exit"), "goal" in set_nodes(parts["sets"]))
+    state, initial, unsafe, goal = read_sets(parts["sets"], system.variables, on_exit, scope)
+    horizon = _horizon(parts["horizon"], system.continuous, scope) if "horizon" in parts else None
+    require_linear_processes(system, scope.names.places)
+    require_domains(system, state, scope.names.places)
+    return Problem(
+        *(system, state, initial, unsafe, horizon, on_exit, goal),
+        must_arrive=bool(goal),
+        enclosed=tuple(_texts(parts.get("enclosed")) | scope.constants.enclosed),
+        rounded=tuple(_texts(parts.get("rounded")) | scope.constants.rounded),
+    )
 
 
-def _horizon(node: Node, scope: Scope) -> int | None:
-    text = node.text("a number of steps, or inf")
-    if text.lower() in UNBOUNDED and text not in scope.parameters:
+def _on_exit(node: Node | None, has_goal: bool) -> OnExit:
+    if node is None:
+        return OnExit.UNSAFE if has_goal else OnExit.STOP
+    rule = OnExit(node.choice([rule.value for rule in OnExit], "on_exit rule", _EXITS))
+    if has_goal and rule is not OnExit.UNSAFE:
+        raise node.error(
+            f"with a goal, a run that leaves the state set never arrives, so '{rule}' has no "
+            "meaning; write 'unsafe' or leave it out"
+        )
+    return rule
+
+
+def _horizon(node: Node, continuous: bool, scope: Scope) -> Horizon:
+    text = node.text(f"{'a length of time' if continuous else 'a number of steps'}, or inf")
+    if text.lower() in UNBOUNDED and text not in scope.names.values:
         return None
-    return scope.whole(node, 0, MAX_HORIZON)
+    with node.blamed():
+        length = scope.constants.value(scope.constant(node))
+    if length > MAX_HORIZON:
+        raise node.error(f"{quote(text)} is past the limit of {MAX_HORIZON:,}")
+    if continuous and length < 0:
+        raise node.error(f"{quote(text)} is negative; give a length of time of at least 0")
+    if not continuous and (length < 0 or length.q != 1):
+        fix = "; it counts steps, unless you set 'time: continuous'" * (length > 0)
+        raise node.error(f"{quote(text)} is not a whole number of at least 0{fix}")
+    return length if continuous else int(length)
+
+
+def _texts(node: Node | None) -> dict[str, None]:
+    items = node.items("a list of constants", MAX_ELEMENTS) if node else []
+    return dict.fromkeys(printable(item.text("a constant")) for item in items)

@@ -7,7 +7,7 @@ from math import prod
 
 from flint import fmpq
 
-from bcverify.families import FAMILIES
+from bcverify.families import NAMES
 from bcverify.model.limits import MAX_DEGREE, MAX_ELL, MAX_K
 from bcverify.spec.contents import Multipliers, SearchOptions
 from bcverify.spec.document.node import Node
@@ -32,15 +32,16 @@ def read_search(parts: Mapping[str, Node], scope: Scope) -> SearchOptions:
         return _multipliers(parts[key], scope) if key in parts else ()
 
     search = SearchOptions(
-        family=words("family", FAMILIES),
+        family=words("family", NAMES),
         degree=wholes("degree"),
         ell=wholes("ell"),
         k=wholes("k"),
         alpha=multipliers("alpha"),
         beta=multipliers("beta"),
         cover=words("cover", COVERS),
+        refine=parts["refine"].flag() if "refine" in parts else None,
     )
-    counts = {key: len(getattr(search, key)) for key in SEARCH_KEYS if key in parts}
+    counts = {key: len(getattr(search, key)) for key in parts if key != "refine"}
     if (total := prod(counts.values())) > MAX_CANDIDATES:
         raise parts[max(counts, key=lambda key: counts[key])].error(
             f"the search has {total:,} combinations, past the limit of {MAX_CANDIDATES:,}; "
@@ -50,6 +51,8 @@ def read_search(parts: Mapping[str, Node], scope: Scope) -> SearchOptions:
 
 
 def read_target(node: Node, scope: Scope) -> fmpq:
+    if node.is_mapping:
+        raise node.error("the target is the bound to prove; a set to reach is 'goal' under 'sets'")
     target = scope.number(node)
     if not 0 <= target <= 1:
         raise node.error("the target is a probability, from 0 to 1; write 0.99 for 99%")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice, product
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -15,82 +16,136 @@ from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import Budget
 from bcverify.spec.quoting import printable, quote
-from bcverify.spec.sections.pieces import read_piece
+from bcverify.spec.sections.pieces import constant_term, read_piece
 from bcverify.spec.writer import format_interval, format_number
 
 Pieces = tuple[Piece, ...]
 
+_SAFE = (
+    "there is no key for the safe set: make it 'state' and set on_exit: unsafe, or give its "
+    "opposite as 'unsafe'"
+)
+HINTS = {
+    **dict.fromkeys(("safe", "safe_set", "safeset", "safety", "invariant"), _SAFE),
+    **dict.fromkeys(("target", "reach", "final", "terminal"), "a set to reach is 'goal'"),
+    **dict.fromkeys(("avoid", "obstacle", "obstacles", "bad"), "a set to avoid is 'unsafe'"),
+    **dict.fromkeys(("start", "starts", "x0"), "runs start in 'initial'"),
+    **dict.fromkeys(("domain", "space"), "the set on which the model holds is 'state'"),
+}
+
+_OUTWARD = 1
+_INTERVALS_PER_UNIT = 8
 _POINTS_PER_GRID = 256
 _STICKS_OUT = "the initial set sticks out of the state set"
 _FIT = "shrink the initial set or widen the state set"
 
 
-def read_sets(
-    block: Node, variables: Sequence[str], on_exit: OnExit, scope: Scope
-) -> tuple[Piece, Pieces, Pieces]:
-    """The state set, and the pieces of the initial and of the unsafe set."""
-    parts = block.fields(["state", "initial"], ["unsafe"])
-    state = _state(parts["state"], variables, scope)
+class Sets(NamedTuple):
+    state: Piece
+    initial: Pieces
+    unsafe: Pieces
+    goal: Pieces
 
-    def union(name: str) -> list[tuple[Node, Piece]]:
-        nodes = parts[name].one_or_many(MAX_PIECES) if name in parts else []
-        return [(node, read_piece(node, variables, state.box, scope)) for node in nodes]
 
-    initial, unsafe = union("initial"), union("unsafe")
-    if not initial:
-        raise parts["initial"].error("the initial set is empty; give at least one piece")
+def set_nodes(block: Node) -> dict[str, list[Node]]:
+    """The pieces of each set that is given."""
+    parts = block.fields(["state", "initial"], ["unsafe", "goal"], HINTS)
+    return {name: node.one_or_many(MAX_PIECES) for name, node in parts.items()}
+
+
+def read_sets(block: Node, variables: Sequence[str], on_exit: OnExit, scope: Scope) -> Sets:
+    """Irrational ends are rounded the way that makes the claim harder."""
+    nodes, parts = set_nodes(block), block.entries()
+    if len(nodes["state"]) != 1:
+        raise parts["state"].error(
+            "the state set is one piece, not a union; give one that holds them all"
+        )
+    side = -_OUTWARD if on_exit is OnExit.UNSAFE else _OUTWARD
+    state = around = _state(nodes["state"][0], variables, side, scope)
+    if scope.constants.enclosed:
+        around = _state(nodes["state"][0], variables, _OUTWARD, scope)
+
+    def union(name: str, default: Piece, side: int) -> Pieces:
+        with parts.get(name, block).blamed():
+            scope.budget.spend(len(nodes.get(name, ())) * len(variables) // _INTERVALS_PER_UNIT)
+        return tuple(
+            read_piece(n, variables, default.box, side, scope) for n in nodes.get(name, ())
+        )
+
+    initial, unsafe = union("initial", around, _OUTWARD), union("unsafe", around, _OUTWARD)
+    for name in ("initial", "goal"):
+        if nodes.get(name) == []:
+            raise parts[name].error(f"the {name} set is empty; give at least one piece")
     if not unsafe and on_exit is not OnExit.UNSAFE:
         raise parts.get("unsafe", block).error(
             f"there is no 'unsafe' set, so under on_exit '{on_exit}' nothing can fail; "
             "give one, or set on_exit to 'unsafe'"
         )
     probing = Budget()
-    for node, piece in initial:
-        _require_box_inside(node, piece, state, variables)
-        if point := _point_outside(piece, state, probing):
-            values = zip(variables, map(format_number, point), strict=True)
-            shown = ", ".join(f"{name} = {printable(value)}" for name, value in values)
-            raise node.error(f"{_STICKS_OUT}: {shown} breaks its 'where'; {_FIT}")
-    return state, tuple(piece for _, piece in initial), tuple(piece for _, piece in unsafe)
+    starts = tuple(
+        _inside(node, piece, state, variables, scope, probing)
+        for node, piece in zip(nodes["initial"], initial, strict=True)
+    )
+    return Sets(state, starts, unsafe, union("goal", state, -_OUTWARD))
 
 
-def _state(node: Node, variables: Sequence[str], scope: Scope) -> Piece:
-    if node.is_list:
-        if len(node.items()) != 1:
-            raise node.error(
-                "the state set is one piece, not a union; give one that holds them all"
-            )
-        (node,) = node.items()
-    state = read_piece(node, variables, (Interval(),) * len(variables), scope)
+def _state(node: Node, variables: Sequence[str], side: int, scope: Scope) -> Piece:
+    state = read_piece(node, variables, (Interval(),) * len(variables), side, scope)
     given = node.entries()
     if "where" not in given or not given["where"].one_or_many():
+        bounded = {name for entry in scope.names.entries(given) for name in entry.names}
         for name in variables:
-            if name not in given:
+            if name not in bounded:
                 fix = f"give one, or write {name}: [-inf, inf]"
                 raise node.error(f"the state variable {quote(name)} has no interval; {fix}")
     return state
 
 
-def _require_box_inside(node: Node, piece: Piece, state: Piece, variables: Sequence[str]) -> None:
-    for name, own, whole in zip(variables, piece.box, state.box, strict=True):
-        if not own <= whole:
+def _inside(
+    node: Node, piece: Piece, state: Piece, variables: Sequence[str], scope: Scope, probing: Budget
+) -> Piece:
+    """An initial piece, less what only the rounding of a constant has put outside the state set."""
+    box, concede = list(piece.box), scope.constants.concede
+    for i, (own, whole) in enumerate(zip(piece.box, state.box, strict=True)):
+        if own is whole or own <= whole:
+            continue
+        cut = own & whole
+        if not all(a == b or concede(a, b) for a, b in ((own.low, cut.low), (own.high, cut.high))):
             inner, outer = (printable(", ".join(format_interval(i))) for i in (own, whole))
             cause = f"{_STICKS_OUT}: [{inner}] is not within [{outer}]; {_FIT}"
-            raise node.entries()[name].error(cause)
+            entries = scope.names.entries(node.entries())
+            raise next((e.node for e in entries if variables[i] in e.names), node).error(cause)
+        end = whole.high if cut.high == whole.high else whole.low
+        box[i] = Interval(end, end) if cut.is_empty else cut
+    where = list(piece.where)
+    for (j, g), h in product(
+        enumerate(piece.where), state.where if scope.constants.enclosed else ()
+    ):
+        if g != h and (g - h).is_constant() and concede(constant_term(g), constant_term(h)):
+            where[j] = h
+    piece = Piece(tuple(box), tuple(g for j, g in enumerate(where) if g not in where[:j]))
+    if outside := _point_outside(piece, state, probing):
+        values = zip(variables, map(format_number, outside), strict=True)
+        shown = printable(", ".join(f"{name} = {printable(value)}" for name, value in values), 600)
+        raise node.error(f"{_STICKS_OUT}: {shown} breaks its 'where'; {_FIT}")
+    return piece
 
 
 def _point_outside(piece: Piece, state: Piece, budget: Budget) -> Point | None:
     """A point of the piece that breaks an inequality of the state set, if one is soon found."""
-    if piece <= state:
+    if all(g in piece.where for g in state.where):
         return None
     inequalities = piece.where + state.where
     terms = sum(map(len, inequalities)) + len(piece.box)
     with suppress(LimitError):
-        budget.spend(terms)
+        budget.spend(terms * (1 + len(piece.box) // 64))
         degree = max(int(g.total_degree()) for g in inequalities)
         bits = max(c.height_bits() for g in inequalities for c in g.coeffs())
         for point in _probes(piece.box):
-            budget.spend(4 * terms, bits + degree * sum(x.height_bits() for x in point))
+            budget.spend(
+                4 * terms * (1 + len(point) // 64),
+                bits + degree * sum(x.height_bits() for x in point),
+            )
             if point in piece and point not in state:
                 return point
     return None

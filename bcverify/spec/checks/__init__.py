@@ -1,0 +1,1 @@
+"""What must hold of a problem as a whole, once its sections are read."""
