@@ -121,3 +121,7 @@ class Certificate:
     functions: Mapping[str, Polynomial]
     witnesses: tuple[Witness, ...]
     cases: tuple[Case, ...] = ()
+
+    @property
+    def degree(self) -> int:
+        return max([0, *(int(p.total_degree()) for p in self.functions.values())])

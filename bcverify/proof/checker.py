@@ -11,7 +11,7 @@ from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import MAX_LEAF_VARIABLES, require_at_most
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece
-from bcverify.model.traits import Trait, Traits, uncovered
+from bcverify.model.traits import Traits, uncovered
 from bcverify.proof.certificate import Certificate, Rejected
 from bcverify.proof.modes import Mode, modes_of
 from bcverify.proof.obligations import Values, obligations, place
@@ -51,6 +51,10 @@ def check_certificate(problem: Problem, certificate: Certificate) -> Proof:
     for name, value in certificate.constants.items():
         if value < 0:
             raise Rejected(f"constants: {name} must not be negative")
+    cover, n = certificate.cover, len(problem.state.box)
+    sizes = {p.context().nvars() for p in certificate.functions.values()}
+    if sizes.union(map(len, cover.regions.values())) - {n} or any(i >= n for i, _ in cover.cuts):
+        raise Rejected(f"variables: the problem has {n}")
     _require_regions(problem, scheme, certificate)
     _check_conditions(problem, scheme, certificate)
 
@@ -72,9 +76,8 @@ def _require_names(field: str, given: Collection[str], needed: Collection[str]) 
 
 def _require_regions(problem: Problem, scheme: Scheme, certificate: Certificate) -> None:
     if regions := certificate.cover.regions:
-        family = family_of(certificate.family, problem.traits)
-        if not family.takes_regions or Trait.ASSUMPTION in problem.traits:
-            raise Rejected(f"regions: {family.name} takes none in this problem")
+        if not family_of(certificate.family, problem.traits).takes_regions:
+            raise Rejected(f"regions: {certificate.family} takes none in this kind of time")
         _require_names("regions", regions, regions.keys() & scheme.functions)
 
 

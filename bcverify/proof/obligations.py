@@ -178,8 +178,9 @@ def _signs(
     else:
         places = [far or state]
     yield from _on(places, f"nonnegative {name}", 0 * one, value)
-    yield from _on((p & near & region for p in problem.unsafe), f"unsafe {name}", -one, value)
-    exits = cover_difference(near, [problem.fence & region]) if far else []
+    yield from _on((p & near for p in problem.unsafe), f"unsafe {name}", -one, value)
+    yield from _on(cover_difference(state & near, [region]), f"outside {name}", -one, value)
+    exits = cover_difference(near, [problem.fence]) if far else []
     yield from _on(exits, f"exit {name}", -one, value)
     border = []
     for i, upper in (divmod(face, 2) for face in problem.failing_faces if flows):

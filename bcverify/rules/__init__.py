@@ -7,6 +7,8 @@ from bcverify.rules.region import Region
 from bcverify.rules.rule import Rule
 from bcverify.rules.starts import Starts
 
+__all__ = ["RULES", "Confinement", "Failures", "Projection", "Region", "Rule", "Starts"]
+
 RULES: dict[str, type[Rule]] = {
     rule.name: rule for rule in (Starts, Failures, Projection, Confinement, Region)
 }

@@ -1,0 +1,103 @@
+"""A proof is a tree of rules with certificates at its leaves.
+
+The checker rebuilds each smaller problem from its rule's choices. One node may serve several parts
+that are the same problem but for their names, and is then checked once.
+"""
+
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from bcverify.families import GAUSSIAN, covered_by
+from bcverify.families.gaussian.tails import Tails, risks_of
+from bcverify.families.scheme import ShapeError
+from bcverify.model.limits import MAX_PROOF_DEPTH, require_at_most
+from bcverify.model.noise import Noise
+from bcverify.model.problem import Problem
+from bcverify.model.system import System
+from bcverify.proof.certificate import Certificate, Rejected
+from bcverify.proof.checker import check_certificate, require_covered
+from bcverify.rules.rule import Misapplied, Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """`parts` prove the rule's smaller problems, in its order."""
+
+    rule: Rule
+    parts: tuple["Node", ...]
+
+
+Leaf = Certificate | Tails
+Node = Leaf | Inference
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """A node, the problem that it was checked for, and the risk that it proves, at most 1.
+
+    A sum of tails has the `shares` of its hazards.
+    """
+
+    problem: Problem
+    node: Node
+    risk: fmpq
+    parts: tuple["Checked", ...] = ()
+    shares: tuple[fmpq, ...] = ()
+
+
+def nameless(problem: Problem) -> Problem:
+    """What is left of a problem without the names of its variables."""
+    system = problem.system
+    noise = tuple(Noise(("",) * len(entry.names), entry.distribution) for entry in system.noise)
+    ranges = tuple(("", interval) for _, interval in system.disturbances)
+    blank = System(("",) * len(system.variables), noise, system.dynamics, ranges, system.continuous)
+    return replace(problem, system=blank)
+
+
+def check_leaf(problem: Problem, leaf: Leaf) -> Checked:
+    """Raises `Rejected`, or `LimitError` when the check would grow past a stated limit."""
+    if isinstance(leaf, Certificate):
+        return Checked(problem, leaf, 1 - check_certificate(problem, leaf).bound)
+    require_covered(problem, covered_by(GAUSSIAN, problem.traits), f"family: {GAUSSIAN}")
+    try:
+        shares = tuple(risks_of(problem, leaf))
+    except ShapeError as error:
+        raise Rejected(str(error)) from None
+    if sum(shares, fmpq(0)) > leaf.risk:
+        raise Rejected("risk: the tails add up to more")
+    certain = leaf.risk < 1 and problem.system.is_deterministic
+    return Checked(problem, leaf, fmpq(0) if certain else min(leaf.risk, fmpq(1)), shares=shares)
+
+
+def check_tree(problem: Problem, root: Node) -> Checked:
+    seen: dict[int, Checked] = {}
+
+    def check(problem: Problem, node: Node, place: str, depth: int) -> Checked:
+        require_at_most(depth, MAX_PROOF_DEPTH, "the depth of the proof")
+        if found := seen.get(id(node)):
+            if found.problem is not problem and nameless(found.problem) != nameless(problem):
+                raise Rejected(f"{place}: its node serves another problem too")
+            return found
+        try:
+            if not isinstance(node, Inference):
+                return seen.setdefault(id(node), check_leaf(problem, node))
+            require_covered(problem, node.rule.covers, f"the rule {node.rule.name}")
+            problems = iter(node.rule.parts(problem))
+        except Rejected as error:
+            raise Rejected(f"{place}: {error}") from None
+        parts: list[Checked] = []
+        try:
+            for part in problems:
+                if len(parts) == len(node.parts):
+                    raise Misapplied(f"part {len(parts)} has no proof")
+                inner = f"{place}, part {len(parts)}"
+                parts.append(check(part, node.parts[len(parts)], inner, depth + 1))
+            if len(parts) != len(node.parts):
+                raise Misapplied(f"it has {len(parts)} parts, not {len(node.parts)}")
+        except Misapplied as error:
+            raise Rejected(f"{place}: the rule {node.rule.name}: {error}") from None
+        risk = min(node.rule.risk(problem, [part.risk for part in parts]), fmpq(1))
+        return seen.setdefault(id(node), Checked(problem, node, risk, tuple(parts)))
+
+    return check(problem, root, "proof", 1)
