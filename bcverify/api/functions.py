@@ -61,21 +61,23 @@ def synthesize(
     spec = _loaded(spec)
     here = jobs in (None, 1) and time_limit is None and scheduler is None
     with closing(
-        InProcess() if here else open_executor(jobs, scheduler, warnings.warn, PRELOAD)
+        InProcess()
+        if here
+        else open_executor(jobs or (None if scheduler else 1), scheduler, warnings.warn, PRELOAD)
     ) as executor:
         # A worker loads the solvers while this process loads the search.
         from bcverify.search.diagnosis import diagnose
         from bcverify.search.schedule import drive
         from bcverify.search.search import Search
 
-        search = Search(spec, solver, time_limit)
-        for _ in drive([search], executor, interrupt := Interrupt()):
+        search = Search(spec, solver, time_limit, interrupt := Interrupt())
+        for _ in drive([search], executor, interrupt):
             pass
     if search.error:
         raise search.error
     search.stop(interrupt.reason)  # the executor may have been lost before the search could start
     sealed = seal(spec, search.result())
-    advice = () if search.cut else diagnose(sealed.result, spec.target)
+    advice = diagnose(sealed.result, spec.target)
     result = replace(sealed.result, notes=(*sealed.result.notes, *advice))
     return Result(replace(sealed, result=result), spec.name, spec.target)
 

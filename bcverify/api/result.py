@@ -62,9 +62,15 @@ class Result:
     @property
     def counterexample(self) -> dict[str, Fraction] | None:
         """A start that fails, when the status is "refuted"."""
-        if (point := self._result.counterexample) is None:
+        if self._result.counterexample is None:
             return None
+        point = self._result.counterexample.start
         return dict(zip(self._result.problem.system.variables, map(_fraction, point), strict=True))
+
+    @property
+    def failing_step(self) -> int | None:
+        """The step by which the run from `counterexample` has failed."""
+        return self._result.counterexample.step if self._result.counterexample else None
 
     @property
     def constants(self) -> dict[str, Fraction]:

@@ -11,6 +11,7 @@ from bcverify.families.scheme import Scheme
 from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import LimitError
 from bcverify.model.problem import Problem
+from bcverify.proof.certificate import Certificate
 from bcverify.proof.checker import scheme_of
 from bcverify.search.attempt import prove_functions
 from bcverify.search.result import Result
@@ -73,7 +74,7 @@ def audit(problem: Problem, claim: Claim) -> Audit:
         return Audit(Result(problem, notes=(note, *claim.notes)), costly, refuted=True)
 
     attempt = prove_functions(problem, claim.family, claim.shape, claim.functions)
-    if attempt.certificate and attempt.bound > 0:
+    if isinstance(attempt.certificate, Certificate) and attempt.bound > 0:
         changed = f"The certificate is not of the functions exactly as given: {attempt.reason}."
         notes = (changed,) * (attempt.certificate.functions != claim.functions) + claim.notes
         result = Result(problem, attempt.certificate, attempt.proof, None, (attempt,), notes)

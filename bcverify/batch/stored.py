@@ -50,10 +50,15 @@ def seal(spec: Spec, found: Result) -> Sealed:
     try:
         result = verify_report(parse_report(text, f"the report of {spec.source}"), spec.problem)
     except (Rejected, InputError) as error:
-        if found.certificate is None and found.counterexample is None:
+        if not (found.certificate or found.counterexample or found.tree):
             raise InputError(spec.source, "", f"its report cannot be read back: {error}") from None
         note = f"A result was found, but did not pass the check once written out: {error}."
-        return seal(spec, Result(found.problem, attempts=found.attempts, notes=(note,)))
+        rest = (
+            replace(found, tree=None)
+            if found.tree
+            else Result(found.problem, attempts=found.attempts)
+        )
+        return seal(spec, replace(rest, notes=(note,)))
     return Sealed(text, replace(result, notes=found.notes))
 
 

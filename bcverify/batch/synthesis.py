@@ -31,9 +31,11 @@ class Synthesis:
     verdicts: dict[Path, Verdict] = field(default_factory=dict)
     _open: dict[Search, tuple[Path, float]] = field(default_factory=dict)
 
-    def run(self, executor: Executor, watch: Watcher | None = None) -> list[Verdict]:
-        """A verdict for every spec, in the order of the specs."""
-        for search in drive(self._searches(), executor, self.interrupt, watch):
+    def run(
+        self, executor: Executor, watch: Watcher | None = None, at_once: int | None = None
+    ) -> list[Verdict]:
+        """A verdict for every spec, in the order of the specs. `at_once` is that of `drive`."""
+        for search in drive(self._searches(), executor, self.interrupt, watch, at_once):
             path, started = self._open.pop(search)
             try:
                 verdict = self._finish(search, self.reports[path])
@@ -57,7 +59,7 @@ class Synthesis:
                     self._record(path, verdict, started)
                     continue
                 require_replaceable(self.reports[path])
-                search = Search(spec, self.solver, self.time_limit)
+                search = Search(spec, self.solver, self.time_limit, self.interrupt)
             except InputError as error:
                 self._record(path, Verdict(NoResult.ERROR, error=str(error)), started)
             else:
@@ -76,7 +78,7 @@ class Synthesis:
             saved = save(sealed, report)
         except InputError as error:
             return replace(verdict, notes=notes, error=str(error), cut_short=bool(search.cut))
-        if not (search.cut or self.interrupt.reason):
+        if not self.interrupt.reason:
             notes += tuple(diagnose(sealed.result, search.spec.target))
         notes += saved.notes
         return replace(

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from flint import fmpq
 
-from bcverify.batch.statement import CONDITIONAL_WARNING, describe
 from bcverify.report.rounding import float_bound, format_bound
 from bcverify.search.result import Result, Status
+from bcverify.show.claim import conditions, describe
 from bcverify.spec.writer import format_number
 
 
@@ -33,6 +33,7 @@ class Verdict:
     paper_bound: fmpq | None = None
     target: fmpq | None = None
     statement: tuple[str, ...] = ()
+    warning: str | None = None
     notes: tuple[str, ...] = ()
     error: str | None = None
     seconds: float = 0.0
@@ -50,6 +51,7 @@ class Verdict:
             paper_bound=paper_bound,
             target=target,
             statement=statement,
+            warning=conditions(result),
         )
 
     @property
@@ -61,10 +63,6 @@ class Verdict:
         if self.error and self.status is not NoResult.REJECTED:
             return 2
         return 0 if self.bound > 0 and self.target_met is not False else 1
-
-    @property
-    def warning(self) -> str | None:
-        return CONDITIONAL_WARNING if self.status is Status.CONDITIONAL else None
 
     @property
     def headline(self) -> str:

@@ -35,6 +35,7 @@ def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
 
 
 def _activity(search: Search) -> str:
-    best = search.result().bound
+    best = search.bound
     so_far = f" (best so far: {format_bound(best)})" if best > 0 else ""
-    return f"{label(search.spec.name)}{so_far}: trying {'; '.join(map(str, search.running))}"
+    left = f", {search.parts_left} parts left" * (search.parts_left > 1)
+    return f"{label(search.spec.name)}{so_far}{left}: trying {'; '.join(map(str, search.running))}"

@@ -21,18 +21,17 @@ from bcverify.spec.quoting import label
 )
 def command(path: Path, style: str) -> None:
     """Check a certificate, then print it as text, LaTeX or Python."""
-    from bcverify.batch.statement import CONDITIONAL_WARNING, describe
     from bcverify.cli.verified import verified
-    from bcverify.search.result import Status
     from bcverify.show import latex, python, text
+    from bcverify.show.claim import conditions, describe
 
     name, result = verified(path)
     claim = list(describe(result))
     if result.certificate is None or result.bound == 0:
         say_error(f"{label(path)}: there is no certificate to show. {' '.join(claim)}")
         sys.exit(1)
-    if result.status is Status.CONDITIONAL:
-        claim.append(CONDITIONAL_WARNING)
+    if warning := conditions(result):
+        claim.append(warning)
     render = {"text": text.render, "latex": latex.render, "python": python.render}[style]
     title = name if style == "python" else label(name)  # there it is data
     click.echo(printable(render(title, claim, result.problem, result.certificate)))

@@ -23,7 +23,7 @@ _OVERRIDES = {
     "--alpha": ("X", "Values of alpha, as in 0.44."),
     "--beta": ("X", "Values of beta."),
     "--cover": ("state|safe", "Impose the conditions on all of the state set, or its safe part."),
-    "--horizon": ("T", "The number of steps, or inf for unbounded time."),
+    "--horizon": ("T", "A number of steps or a length of time, or inf for unbounded time."),
     "--on-exit": ("stop|unsafe|assume", "What becomes of a run that leaves the state set."),
     "--target": ("P", "The bound that counts as success. The search stops when it is met."),
 }
@@ -50,13 +50,18 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
     help="The report's file, or a folder for several. [default: NAME.cert.json, here]",
 )
 @_override_options
+@click.option(
+    "--refine/--no-refine",
+    default=None,
+    help="Whether a proof may be made of parts. [default: yes, without family, degree and ell]",
+)
 @click.option("--solver", type=click.Choice(SOLVERS), default="auto", help="[default: auto]")
 @click.option(
     "-j",
     "--jobs",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Attempts to run at once. [default: 1, or every thread of the cluster]",
+    help="Tasks to run at once. [default: one spec at a time on every core, or the whole cluster]",
 )
 @click.option(
     "--time-limit",
@@ -72,6 +77,7 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
 def command(
     specs: tuple[Path, ...],
     output: str | None,
+    refine: bool | None,
     solver: str,
     jobs: int | None,
     time_limit: float | None,
@@ -107,11 +113,12 @@ def command(
             reports = report_paths(list(found), output, batch)
             if junit:
                 require_junit_path(junit, taken=reports.values())
+            options["refine"] = None if refine is None else str(refine).lower()
             work = Synthesis(
                 found, reports, overrides(options), solver, time_limit, resume, interrupt
             )
             with progress(work.verdicts, len(found)) as watch:
-                verdicts = work.run(executor, watch)
+                verdicts = work.run(executor, watch, None if jobs or scheduler else 1)
         try:
             if junit:
                 write_junit(junit, [junit_case(verdict) for verdict in verdicts])

@@ -8,7 +8,8 @@ from bcverify.spec.document.encoding import NOT_UTF_8, UNDECODABLE, require_size
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import quote
 
-FORMAT = "bcverify/1"
+FORMATS = ("bcverify/1", "bcverify/2")
+"""A report is written in the first that can hold it."""
 
 MAX_REPORT_BYTES = 64_000_000
 MAX_VALUES = 5_000_000

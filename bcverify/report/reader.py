@@ -7,17 +7,21 @@ from pathlib import Path
 
 from flint import fmpq
 
-from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Certificate
-from bcverify.report.certificate import KEYS, integer, read_certificate
-from bcverify.report.document import FORMAT, MAX_REPORT_BYTES, NOT_A_CERTIFICATE, parse_json
+from bcverify.proof.refutation import Counterexample
+from bcverify.proof.tree import Node as ProofNode
+from bcverify.report.certificate import read_certificate
+from bcverify.report.document import FORMATS, MAX_REPORT_BYTES, NOT_A_CERTIFICATE, parse_json
+from bcverify.report.fields import MAX_ENTRIES, natural
+from bcverify.report.tree import read_proof
 from bcverify.search.result import Status
 from bcverify.spec.document.encoding import read_text
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.quoting import one_line, quote
 from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
+from bcverify.spec.writer import fits_first_format
 
 _REQUIRED = ("status", "bound", "bound_exact", "problem", "certificate")
 
@@ -31,7 +35,8 @@ class Report:
     problem: Problem
     certificate: Certificate | None
     degree: int | None
-    counterexample: Point | None
+    tree: ProofNode | None
+    counterexample: Counterexample | None
     status: Status
     bound: fmpq
     bound_exact: fmpq
@@ -46,25 +51,24 @@ def parse_report(text: str, source: str) -> Report:
     """Top-level fields that a proof does not rest on, such as `attempts`, are not read."""
     root = Node(parse_json(text, source), source)
     entries = root.entries()
-    _require_format(root, entries)
-    for key in _REQUIRED:
+    extended = _format(root, entries) != FORMATS[0]
+    for key in (*_REQUIRED, *["order"] * extended):
         if key not in entries:
             raise root.error(f"the key '{key}' is missing")
     given = {key: node for key, node in entries.items() if node.value is not None}
 
-    scope = Scope()
-    stated = entries["problem"].fields(REQUIRED_KEYS, OPTIONAL_KEYS)
-    parts = given["certificate"].fields(KEYS) if "certificate" in given else None
-    problem = read_problem(stated, scope, _order(parts["variables"], stated) if parts else ())
-    variables = problem.system.variables
-    point = given["counterexample"].fields(variables) if "counterexample" in given else None
+    scope, certificate, degree = Scope(), None, None
+    if "certificate" in given:
+        certificate, degree = read_certificate(given["certificate"], scope, extended)
+    problem = _problem(entries, given, scope, extended)
     return Report(
         source=source,
         name=one_line(_name(given.get("name"), source)),
         problem=problem,
-        certificate=read_certificate(parts, variables, scope) if parts else None,
-        degree=integer(parts["degree"]) if parts else None,
-        counterexample=tuple(scope.number(point[x]) for x in variables) if point else None,
+        certificate=certificate,
+        degree=degree,
+        tree=read_proof(given["proof"], scope) if extended and "proof" in given else None,
+        counterexample=_counterexample(given, problem, scope, extended),
         status=Status(entries["status"].choice([status.value for status in Status], "status")),
         bound=_json_number(entries["bound"], scope),
         bound_exact=scope.number(entries["bound_exact"]),
@@ -72,27 +76,62 @@ def parse_report(text: str, source: str) -> Report:
     )
 
 
-def _require_format(root: Node, entries: dict[str, Node]) -> None:
+def _format(root: Node, entries: dict[str, Node]) -> str:
     if "format" not in entries:
         raise root.error(NOT_A_CERTIFICATE)
-    found = entries["format"].text(f'"{FORMAT}"')
-    if found != FORMAT:
+    found = entries["format"].text(f'"{FORMATS[-1]}"')
+    if found not in FORMATS:
         newer = re.fullmatch("bcverify/[1-9][0-9.]*", found)
         fix = "a newer format; upgrade bcverify" if newer else "not a format of bcverify"
-        raise entries["format"].error(f"{quote(found)} is {fix} (this version reads {FORMAT})")
+        known = " and ".join(FORMATS)
+        raise entries["format"].error(f"{quote(found)} is {fix} (this version reads {known})")
+    return found
+
+
+def _problem(
+    entries: dict[str, Node], given: dict[str, Node], scope: Scope, extended: bool
+) -> Problem:
+    """The order of an object's keys means nothing, so lists give the order of the variables."""
+    stated = entries["problem"].fields(REQUIRED_KEYS, OPTIONAL_KEYS)
+    listed = given["certificate"].entries()["variables"] if "certificate" in given else None
+    variables = _names(listed) if listed else []
+    if listed and sorted(variables) != sorted(stated["dynamics"].entries()):
+        raise listed.error("this must list each variable of problem.dynamics once")
+    order = _names(entries["order"]) if extended else variables
+    problem = read_problem(stated, scope, order)
+    if extended and (list(problem.system.names) != order or variables != order[: len(variables)]):
+        raise entries["order"].error(
+            "this must list the states as the certificate does, then the noise and the disturbances"
+        )
+    if not extended and not fits_first_format(problem):
+        raise entries["problem"].error(f"this problem cannot be stated in the format {FORMATS[0]}")
+    return problem
+
+
+def _names(node: Node) -> list[str]:
+    return [item.text("a variable") for item in node.items(limit=MAX_ENTRIES)]
+
+
+def _counterexample(
+    given: dict[str, Node], problem: Problem, scope: Scope, extended: bool
+) -> Counterexample | None:
+    if "counterexample" not in given:
+        return None
+    point = given["counterexample"].entries(limit=MAX_ENTRIES)
+    if point.keys() != set(problem.system.variables):
+        raise given["counterexample"].error("this must give each state variable a value")
+    start = tuple(scope.number(point[x]) for x in problem.system.variables)
+    if not extended or "failing_run" not in given:
+        return Counterexample(start)
+    run = given["failing_run"].fields(["step", "disturbances", "bits"])
+    held = tuple(map(scope.number, run["disturbances"].items(limit=MAX_ENTRIES)))
+    return Counterexample(start, natural(run["step"]), held, natural(run["bits"]))
 
 
 def _name(node: Node | None, source: str) -> str:
     if node and isinstance(node.value, str) and node.value:
         return node.value
     return Path(source).stem.removesuffix(".cert")
-
-
-def _order(node: Node, stated: dict[str, Node]) -> list[str]:
-    order = [item.text("a state variable") for item in node.items()]
-    if sorted(order) != sorted(stated["dynamics"].entries()):
-        raise node.error("this must list each variable of problem.dynamics once")
-    return order
 
 
 def _json_number(node: Node, scope: Scope) -> fmpq:

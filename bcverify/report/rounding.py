@@ -1,6 +1,7 @@
-"""Bounds for people and for JSON. Both are rounded down, so that neither claims too much."""
+"""Bounds for people and for JSON. Each is rounded so that it does not claim too much."""
 
 import math
+from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 
 from flint import fmpq
@@ -17,6 +18,12 @@ def format_bound(bound: fmpq) -> str:
     while 0 < gap * 10**decimals < 10 ** (_FIGURES - 1) and decimals < _MOST_DECIMALS:
         decimals += 1
     return format_decimal((bound * 10**decimals).floor(), decimals)
+
+
+def format_risk(risk: fmpq) -> str:
+    """Three figures, rounded up."""
+    context = Context(prec=3, rounding=ROUND_CEILING)
+    return f"{context.divide(Decimal(int(risk.p)), Decimal(int(risk.q))).normalize():g}"
 
 
 def float_bound(bound: fmpq) -> float:

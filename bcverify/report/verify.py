@@ -7,6 +7,7 @@ from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import Proof, check_certificate
 from bcverify.proof.refutation import Counterexample, check_refutation
+from bcverify.proof.tree import Checked, check_tree
 from bcverify.report.reader import Report
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
@@ -22,7 +23,8 @@ def verify_report(report: Report, problem: Problem | None = None) -> Result:
     """
     if problem is not None and (field := difference(problem, report.problem)):
         raise Rejected(f"problem: {field} differs from the spec")
-    result = Result(report.problem, report.certificate, _proof(report), _refutation(report))
+    proof, failure = _proof(report), _refutation(report)
+    result = Result(report.problem, report.certificate, proof, failure, tree=_tree(report))
     _check_status(report.status, result)
     _check_claim("bound", report.bound, result.bound)
     _check_claim("bound_exact", report.bound_exact, result.bound)
@@ -38,19 +40,23 @@ def _proof(report: Report) -> Proof | None:
         return None
     with Node(None, report.source, "certificate").blamed():
         proof = check_certificate(report.problem, report.certificate)
-    for name, function in report.certificate.functions.items():
-        if max(function.total_degree(), 0) > report.degree:
-            raise Rejected(f"degree: {name} has a degree above {report.degree}")
+    if report.certificate.degree > report.degree:
+        raise Rejected(f"degree: a function has a degree above {report.degree}")
     return proof
 
 
-def _refutation(report: Report) -> Point | None:
-    problem, point = report.problem, report.counterexample
-    if point is not None:
+def _tree(report: Report) -> Checked | None:
+    with Node(None, report.source, "proof").blamed():
+        return check_tree(report.problem, report.tree) if report.tree else None
+
+
+def _refutation(report: Report) -> Counterexample | None:
+    problem, failure = report.problem, report.counterexample
+    if failure is not None:
         with Node(None, report.source, "counterexample").blamed():
-            _require_evaluable(problem, point)
-            check_refutation(problem, Counterexample(point))
-    return point
+            _require_evaluable(problem, failure.start)
+            check_refutation(problem, failure)
+    return failure
 
 
 def _require_evaluable(problem: Problem, point: Point) -> None:

@@ -1,45 +1,60 @@
 """A result as a report: one JSON file that is also the certificate."""
 
 import math
-from collections.abc import Sequence
 
 from flint import fmpq
 
-from bcverify.families.scheme import Shape
-from bcverify.proof.certificate import Certificate, Term, Witness
-from bcverify.report.document import FORMAT, Compact, layout
+from bcverify.report.certificate import write_certificate, write_shape
+from bcverify.report.document import FORMATS, Compact, layout
+from bcverify.report.fields import write_numbers
 from bcverify.report.rounding import float_bound
+from bcverify.report.tree import write_proof
 from bcverify.search.result import Attempt, Result
-from bcverify.spec.writer import format_number, format_polynomial, problem_document
+from bcverify.spec.writer import fits_first_format, format_number, problem_document
 
 
 def render_report(result: Result, name: str, target: fmpq | None) -> str:
-    variables, point = result.problem.system.variables, result.counterexample
+    system, failure = result.problem.system, result.counterexample
     paper = result.proof.paper_bound if result.proof else None
-    certificate = result.certificate
+    certificate, extended = result.certificate, _needs_second_format(result)
+    start = failure and dict(zip(system.variables, write_numbers(failure.start), strict=True))
+    run = failure and {
+        "step": failure.step,
+        "disturbances": write_numbers(failure.disturbances),
+        "bits": failure.bits,
+    }
     document = {
-        "format": FORMAT,
+        "format": FORMATS[extended],
         "name": name,
         "status": result.status.value,
         "bound": float_bound(result.bound),
         "bound_exact": str(result.bound),
         "paper_bound": None if paper is None else float_bound(paper),
         "target": None if target is None else format_number(target),
-        "counterexample": point and dict(zip(variables, _numbers(point), strict=True)),
+        "counterexample": start,
+        **({"failing_run": run, "order": Compact.of(system.names)} if extended else {}),
         "notes": list(result.notes),
         "problem": problem_document(result.problem),
         "attempts": [Compact.of(attempt_document(attempt)) for attempt in result.attempts],
-        "certificate": certificate and _certificate(certificate, variables),
+        "certificate": certificate and write_certificate(certificate, system.variables),
+        **({"proof": result.tree and write_proof(result.tree)} if extended else {}),
     }
     return layout(document) + "\n"
+
+
+def _needs_second_format(result: Result) -> bool:
+    late = result.counterexample and result.counterexample.step
+    regions = result.certificate and result.certificate.cover.regions
+    return bool(result.tree or late or regions or not fits_first_format(result.problem))
 
 
 def attempt_document(attempt: Attempt) -> dict[str, object]:
     candidate, claim = attempt.candidate, attempt.solver_bound
     return {
+        **({"part": attempt.part} if attempt.part else {}),
         "family": candidate.family,
         "degree": candidate.degree,
-        **_shape(candidate.shape),
+        **write_shape(candidate.shape),
         "cover": "safe" if candidate.skips_unsafe else "state",
         "solver": attempt.solver,
         "outcome": attempt.outcome.value,
@@ -47,56 +62,4 @@ def attempt_document(attempt: Attempt) -> dict[str, object]:
         "seconds": round(attempt.seconds, 3),
         "bound": float_bound(attempt.bound),
         "solver_bound": float(claim) if claim is not None and math.isfinite(claim) else None,
-    }
-
-
-def _numbers(numbers: Sequence[fmpq]) -> list[str]:
-    return [format_number(number) for number in numbers]
-
-
-def _shape(shape: Shape) -> dict[str, object]:
-    return {
-        "ell": shape.ell,
-        "k": shape.k,
-        "alpha": _numbers(shape.alpha),
-        "beta": _numbers(shape.beta),
-    }
-
-
-def _certificate(certificate: Certificate, variables: Sequence[str]) -> dict[str, object]:
-    functions, cover = certificate.functions, certificate.cover
-    return {
-        "family": certificate.family,
-        "variables": list(variables),
-        "degree": max([0, *(int(p.total_degree()) for p in functions.values())]),
-        **_shape(certificate.shape),
-        "cover": {
-            "skips_unsafe": cover.skips_unsafe,
-            "cuts": [[variables[i], format_number(at)] for i, at in cover.cuts],
-        },
-        "constants": {name: format_number(c) for name, c in certificate.constants.items()},
-        "functions": {name: format_polynomial(p, variables) for name, p in functions.items()},
-        "witnesses": [Compact.of(_witness(witness)) for witness in certificate.witnesses],
-    }
-
-
-def _witness(witness: Witness) -> dict[str, object]:
-    frame = witness.frame
-    return {
-        "condition": witness.condition,
-        "piece": witness.piece,
-        "frame": {"centre": _numbers(frame.centre), "radius": _numbers(frame.radius)},
-        "basis": witness.basis.value,
-        "terms": [_term(term) for term in witness.terms],
-    }
-
-
-def _term(term: Term) -> dict[str, object]:
-    return {
-        "multiplier": term.multiplier,
-        "scale": format_number(term.scale),
-        "gram_basis": term.gram_basis,
-        "shift": term.shift,
-        "factor": term.factor,
-        "dominant": [(i, j, format_number(value)) for i, j, value in term.dominant],
     }

@@ -9,13 +9,14 @@ import numpy as np
 from flint import fmpq
 from threadpoolctl import ThreadpoolController
 
+from bcverify.families import GAUSSIAN
 from bcverify.families.scheme import Shape
 from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
-from bcverify.proof.checker import check_certificate, scheme_of
+from bcverify.proof.checker import Proof, check_certificate, scheme_of
 from bcverify.proof.witness import MAX_GRAM_SIZE
 from bcverify.search.result import Attempt, Candidate, Outcome
 from bcverify.solvers.program import LicenceError, Program, Settings, Solution, SolverError, Status
@@ -26,9 +27,7 @@ from bcverify.spec.errors import InputError
 from bcverify.workers.machine import memory_limit
 
 SMALL_PROGRAM = 400
-"""`auto` gives cvxopt the programs with at most this many Gram entries."""
-_CVXOPT_RESOLUTION = 1e-2
-"""Below this risk, cvxopt's fixed margin shows in the bound, so `auto` solves again."""
+"""Up to this many Gram entries, `auto` tries cvxopt when the block method's answer fails."""
 _CERTAIN = 0.99
 """Without noise, any risk below 1 proves certain safety."""
 _LOWER = "lower the degree, k or ell, or use the family chain with cover state"
@@ -36,9 +35,18 @@ _LIFTS = (fmpq(0), fmpq(1, 10**9), fmpq(1, 10**6))
 """Constants to add to given functions that touch 0 or 1, and so leave no room for rounding."""
 
 
-def run_attempt(problem: Problem, candidate: Candidate, threads: int = 1) -> Attempt:
+def run_attempt(
+    problem: Problem,
+    candidate: Candidate,
+    threads: int = 1,
+    enough: float = 0.0,
+    hopeless: float = 1.0,
+) -> Attempt:
     """The result does not depend on `threads`. A solver's failure is an outcome, not an error."""
-    return _timed(problem, candidate, threads, {})
+    enough = _CERTAIN if problem.system.is_deterministic else enough
+    return _timed(
+        problem, candidate, Settings(good_enough=enough, threads=threads, hopeless=hopeless), {}
+    )
 
 
 def prove_functions(
@@ -48,7 +56,10 @@ def prove_functions(
     degree = max((int(p.total_degree()) for p in functions.values()), default=0)
     candidate = Candidate(family, max(degree, 1), shape, skips_unsafe=True, solver="block")
     for lift in _LIFTS:
-        attempt = _timed(problem, candidate, 1, {name: p + lift for name, p in functions.items()})
+        settings = Settings(good_enough=_CERTAIN * problem.system.is_deterministic)
+        attempt = _timed(
+            problem, candidate, settings, {name: p + lift for name, p in functions.items()}
+        )
         if attempt.proof:
             lifted = f"each function was raised by {lift}, to leave room for rounding"
             return replace(attempt, reason=lifted) if lift else attempt
@@ -58,7 +69,7 @@ def prove_functions(
 def refusal(problem: Problem, candidate: Candidate) -> str | None:
     """Why the candidate's program must not be built, if its estimated size says so."""
     scheme = scheme_of(problem, candidate.family, candidate.shape)
-    size = Estimator(problem).size(scheme, candidate.degree, candidate.skips_unsafe)
+    size = Estimator(problem).size(scheme, candidate)
     if size.memory > (limit := memory_limit()):
         need = f"{size.memory / 1e9:,.1f}" if size.memory < 1e15 else "more than 1,000,000"
         return f"it needs about {need} GB of memory and there are {limit / 1e9:.1f} GB; {_LOWER}"
@@ -73,7 +84,7 @@ def _blas() -> ThreadpoolController:
 
 
 def _timed(
-    problem: Problem, candidate: Candidate, threads: int, fixed: Mapping[str, Polynomial]
+    problem: Problem, candidate: Candidate, settings: Settings, fixed: Mapping[str, Polynomial]
 ) -> Attempt:
     started = time.perf_counter()
 
@@ -81,15 +92,18 @@ def _timed(
         return Attempt(candidate, candidate.solver, outcome, reason, 0.0)
 
     try:
-        if reason := refusal(problem, candidate):
+        if candidate.family == GAUSSIAN:
+            with _blas().limit(limits=1), np.errstate(all="ignore"):
+                attempt = _sum_tails(problem, candidate)
+        elif reason := refusal(problem, candidate):
             attempt = failed(Outcome.TOO_LARGE, reason)
         else:
             # A threaded BLAS sums in an order that depends on its thread count.
             with _blas().limit(limits=1), np.errstate(all="ignore"):
-                attempt = _solve(problem, candidate, threads, fixed)
+                attempt = _solve(problem, candidate, settings, fixed)
     except LicenceError as error:
         raise InputError("--solver", "", str(error)) from None
-    except Infeasible as error:
+    except (Infeasible, Rejected) as error:
         attempt = failed(Outcome.NO_BOUND, str(error))
     except (LimitError, MemoryError) as error:
         attempt = failed(Outcome.TOO_LARGE, f"{str(error) or 'memory ran out'}; {_LOWER}")
@@ -100,37 +114,43 @@ def _timed(
     return replace(attempt, seconds=time.perf_counter() - started)
 
 
+def _sum_tails(problem: Problem, candidate: Candidate) -> Attempt:
+    from bcverify.tails.choice import choose_tails
+
+    tails = choose_tails(problem)
+    if tails.risk >= 1:
+        return Attempt(
+            candidate, candidate.solver, Outcome.NO_BOUND, "the tails add up to 1 or more", 0.0
+        )
+    proof = Proof(fmpq(1) if problem.system.is_deterministic else 1 - tails.risk, None)
+    return Attempt(candidate, candidate.solver, Outcome.PROVED, "", 0.0, None, tails, proof)
+
+
 def _solve(
-    problem: Problem, candidate: Candidate, threads: int, fixed: Mapping[str, Polynomial]
+    problem: Problem, candidate: Candidate, settings: Settings, fixed: Mapping[str, Polynomial]
 ) -> Attempt:
-    lowering = Lowering(
-        problem, candidate.family, candidate.shape, candidate.degree, candidate.skips_unsafe, fixed
-    )
-    good_enough = _CERTAIN if problem.system.is_deterministic else 0.0
+    lowering = Lowering(problem, candidate, fixed)
     attempts = []
     for solver, margin, regularisation in _settings(candidate.solver, lowering.program):
-        settings = Settings(margin, regularisation, good_enough, threads)
+        settings = replace(settings, margin=margin, regularisation=regularisation)
         try:
             solution = REGISTRY[solver].solve(lowering.program, settings)
         except SolverError as error:
             attempts.append(Attempt(candidate, solver, Outcome.ERROR, str(error), 0.0))
             continue
-        attempts.append(attempt := judge(problem, candidate, lowering, solver, solution))
-        if candidate.solver == "auto" and solver == "cvxopt":
-            if attempt.bound == 1 or 0 < attempt.bound < 1 - fmpq(1, round(1 / _CVXOPT_RESOLUTION)):
-                break
-        elif attempt.outcome is not Outcome.UNVERIFIED:
+        attempts.append(judge(problem, candidate, lowering, solver, solution))
+        if attempts[-1].outcome is not Outcome.UNVERIFIED:
             break
-    return max(reversed(attempts), key=lambda attempt: attempt.bound)
+    best = max(attempts, key=lambda attempt: attempt.bound)
+    return best if best.proof or candidate.solver == "auto" else attempts[-1]
 
 
 def _settings(solver: str, program: Program) -> Iterator[tuple[str, float, float]]:
-    if solver == "auto":
-        entries = sum(b.size**2 for c in program.constraints for b in c.pattern.blocks)
-        if entries <= SMALL_PROGRAM:
-            yield "cvxopt", *REGISTRY["cvxopt"].ladder[0]
-        solver = "block"
-    yield from ((solver, *rung) for rung in REGISTRY[solver].ladder)
+    first = "block" if solver == "auto" else solver
+    yield from ((first, *rung) for rung in REGISTRY[first].ladder)
+    entries = sum(b.size**2 for c in program.constraints for b in c.pattern.blocks)
+    if solver == "auto" and entries <= SMALL_PROGRAM:
+        yield "cvxopt", *REGISTRY["cvxopt"].ladder[0]
 
 
 def judge(

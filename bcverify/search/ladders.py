@@ -1,121 +1,214 @@
-"""From a spec's `search` block to climbs. Given values are all tried; other keys are climbed."""
+"""From a spec's `search` block to ladders. Given values are all tried; other keys are climbed."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
+from math import ceil, inf, log
 
 from flint import fmpq
 
-from bcverify.families import FAMILIES
+from bcverify.families import family_of
 from bcverify.families.scheme import ONE, Family, Shape
-from bcverify.model.problem import Horizon, Problem
-from bcverify.proof.certificate import Rejected
+from bcverify.model.interval import Interval
+from bcverify.model.problem import Problem
+from bcverify.model.sets import Box
+from bcverify.model.traits import Trait
+from bcverify.numeric.floats import to_exact, to_float
 from bcverify.proof.checker import scheme_of
-from bcverify.search.climb import Climb, Position
-from bcverify.search.result import Candidate
-from bcverify.spec.contents import Multipliers, Spec
-from bcverify.spec.errors import InputError
-
-DEGREES = tuple(range(2, 22, 2))
-ELLS = (1, 2, 3, 5, 8, 13, 21, 34)
-SHORT_HORIZON = 100
-"""Up to this horizon, the ladder for ℓ ends in a fully time-varying certificate."""
-BETAS = {
-    "kibc2": (ONE, fmpq(1, 4), fmpq(1, 16), fmpq(1, 128), fmpq(4)),
-    "invariant": (fmpq(9, 10), fmpq(99, 100), fmpq(1, 2), fmpq(999, 1000)),
-}
-_CHEAP_COVER = 3.0
-"""A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds."""
+from bcverify.search import settings
+from bcverify.search.climb import Ladders, Position
+from bcverify.search.survey import Survey, tube
+from bcverify.sos.candidate import Candidate
+from bcverify.spec.contents import Multipliers, SearchOptions
 
 Seconds = Callable[[Candidate], float]
 
 
-def climbs(spec: Spec, solver: str, seconds: Seconds) -> list[Climb]:
-    options, found, faults = spec.search, [], []
-    for name in options.family or _default_families(spec):
-        family = FAMILIES[name]
-        given = [
-            (getattr(options, key) if key in (*family.keys, "degree", "cover") else ()) or (None,)
-            for key in ("degree", "ell", "k", "alpha", "beta", "cover")
-        ]
-        for values in product(*given):
-            try:
-                found.append(_climb(spec.problem, family, solver, seconds, *values))
-            except Rejected as error:
-                faults.append(str(error))
-    if not found:
-        raise InputError(spec.source, "search", faults[0])
-    return found
+@dataclass(frozen=True)
+class Given:
+    """One combination of the values in a `search` block. None leaves a key to the climb."""
+
+    degree: int | None
+    ell: int | None
+    k: int | None
+    alpha: Multipliers | None
+    beta: Multipliers | None
+    cover: str | None
 
 
-def _default_families(spec: Spec) -> Iterator[str]:
-    problem, options = spec.problem, spec.search
-    if options.alpha or options.ell == (0,):
-        yield "kibc2" if options.beta else "kibc1" if options.k else "ibc"
-        return
-    yield "chain"
-    if problem.system.is_deterministic and not options.k:
-        yield "invariant"
-    meets = (a & b for a in problem.initial for b in problem.unsafe)
-    if any(not piece.box_is_empty and not all(i.ends for i in piece.box) for piece in meets):
-        yield "ibc"  # it needs no witness that two unbounded sets are disjoint
+def combinations(options: SearchOptions, family: Family) -> Iterator[Given]:
+    keys = ("degree", "ell", "k", "alpha", "beta", "cover")
+    used = (*family.keys, "degree", "cover")
+    for values in product(*((key in used and getattr(options, key)) or (None,) for key in keys)):
+        given = Given(*values)
+        if given.ell is None and given.alpha and len(given.alpha) > 1:
+            given = replace(given, ell=len(given.alpha))
+        if given.k is None and given.beta and len(given.beta) > 1 and "k" in family.keys:
+            given = replace(given, k=len(given.beta) + 1)
+        yield given
 
 
-def _ells(horizon: Horizon) -> Sequence[int]:
-    if horizon is None or horizon > SHORT_HORIZON:
-        return ELLS
-    return sorted({1, *(ell for ell in (4, 16) if 4 * ell <= horizon), max(int(horizon), 1)})
+@dataclass(frozen=True)
+class Builder:
+    """Makes the ladders of one problem. `seen` is needed for regions, goals and continuous time."""
+
+    problem: Problem
+    solver: str
+    seconds: Seconds
+    seen: Survey | None
+
+    def ladders(
+        self, name: str, given: Given, *, regions: bool = False, conserved: bool = False
+    ) -> Ladders:
+        """Raises `Rejected` when the given values do not fit the family."""
+        problem, family = self.problem, family_of(name, self.problem.traits)
+        degrees = (
+            settings.DEGREES[: 3 if conserved else None]
+            if given.degree is None
+            else (given.degree,)
+        )
+        ells = (
+            (0,)
+            if "ell" not in family.keys
+            else self._ells(regions)
+            if given.ell is None
+            else (given.ell,)
+        )
+        betas = [given.beta] if given.beta else [(beta,) for beta in self._betas(name)]
+        widths = settings.SURE_WIDTHS if problem.system.is_deterministic else settings.WIDTHS
+        ks = self._ks(family, given)[: 1 if regions else None]
+        variants = list(product(ks, betas[: 2 if regions else None], widths if regions else [0.0]))
+        may_go_on = problem.horizon is not None and not problem.must_arrive and name != "invariant"
+
+        @cache
+        def candidate(position: Position) -> Candidate:
+            ell, (k, beta, width) = ells[position.ell], variants[position.variant]
+            shape = self._shape(family, given, ell, k, beta)
+            boxes = self._boxes(ell, width, position.opened) if regions else ()
+            wanted = may_go_on and (position.forever or conserved)
+            forever = bool(wanted) and len(scheme_of(problem, name, shape).constants) > len(
+                scheme_of(replace(problem, horizon=None), name, shape).constants
+            )
+            fineness = settings.FINENESS[position.fineness]
+            whole = Candidate(
+                name,
+                degrees[position.degree],
+                shape,
+                False,
+                self.solver,
+                boxes,
+                fineness,
+                forever,
+                conserved,
+            )
+            if given.cover is not None or not problem.unsafe:
+                return replace(whole, skips_unsafe=given.cover != "state")
+            safe = replace(whole, skips_unsafe=True)
+            return (
+                safe if self.seconds(safe) <= self.seconds(whole) + settings.CHEAP_COVER else whole
+            )
+
+        scheme_of(problem, name, self._shape(family, given, ells[0], *variants[0][:2]))
+        fine = Trait.MODES in problem.traits or len(problem.system.ranges) > 1
+        sizes = Position(
+            len(degrees),
+            len(ells),
+            len(variants),
+            len(settings.FINENESS) if fine else 1,
+            1 + may_go_on,
+            self._loose_axes(ells[0], widths[0]) if regions else 0,
+        )
+        long = may_go_on and (problem.horizon or 0) > settings.LONG_HORIZON
+        patience = 1 if len(ells) > 4 else len(ells)
+        return Ladders(candidate, sizes, patience, len(betas) > 1 or regions, long)
+
+    def _ells(self, regions: bool) -> Sequence[int]:
+        problem, seen = self.problem, self.seen
+        if problem.system.continuous:
+            return settings.INTERVALS
+        horizon = inf if problem.horizon is None else max(int(problem.horizon), 1)
+        if Trait.DEADLINE in problem.traits:
+            first = min(seen.arrived if seen else inf, settings.SHORT_HORIZON)
+            return sorted({int(min(ceil(max(first, 1) * more), horizon)) for more in (1.2, 1.8, 3)})
+        if regions and seen:
+            first = min(seen.settled + 1, settings.ELLS[-3])
+            return sorted({int(min(ceil(first * more), horizon)) for more in (1, 1.6, 2.6)})
+        if horizon > settings.SHORT_HORIZON:
+            return settings.ELLS
+        return sorted({1, *(ell for ell in (4, 16) if 4 * ell <= horizon), int(horizon)})
+
+    def _ks(self, family: Family, given: Given) -> Sequence[int]:
+        if "k" not in family.keys or given.k is not None:
+            return (given.k or 1,)
+        if self.problem.system.continuous:
+            return settings.TIME_DEGREES
+        if family.name != "chain":
+            return (2, 3)
+        climbs = given.degree is None or given.ell is None
+        return (1, 2, 3) if climbs and Trait.DEADLINE not in self.problem.traits else (1,)
+
+    def _betas(self, name: str) -> Sequence[fmpq]:
+        problem, flows = self.problem, self.problem.system.continuous
+        if name == "decay":
+            rates = [
+                to_exact(-log(d) / (to_float(fmpq(problem.horizon or 1))), 8)
+                for d in settings.DECAYS
+            ]
+            return rates if flows else [1 / (1 + rate + rate**2 / 2) for rate in rates]
+        if name == "invariant" and flows:
+            return [
+                to_exact(rate / (self.seen.slow if self.seen else 1), 4) for rate in settings.RATES
+            ]
+        return settings.BETAS.get(name, (ONE,))
+
+    def _shape(self, family: Family, given: Given, ell: int, k: int, beta: Multipliers) -> Shape:
+        problem = self.problem
+        if problem.system.continuous:
+            alphas = given.alpha or self._lengths(ell)
+        else:
+            if given.k is None and family.name == "chain" and ell >= (problem.horizon or ell + 1):
+                k = 1  # there is no cycle
+            last = fmpq(1, k) if family.name == "kibc1" else ONE
+            alphas = given.alpha or (*[ONE] * (ell - 1), last)
+        counts = family.counts(ell, k)
+        return Shape(ell, k, _spread(alphas, counts["alpha"]), _spread(beta, counts["beta"]))
+
+    def _lengths(self, count: int) -> Multipliers:
+        """Intervals of time that are equal, or that grow if the horizon is long for the system."""
+        problem, seen = self.problem, self.seen
+        total = None if problem.horizon is None else fmpq(problem.horizon)
+        if total is None or (problem.must_arrive and seen and 3 * seen.arrived < to_float(total)):
+            seconds = (3 * seen.arrived if total else float(seen.times[-1])) if seen else 1.0
+            total = to_exact(seconds or 1.0, 6)
+        scales = to_float(total) / (2 * seen.slow) if seen else 1.0
+        growth = to_exact(max(min(scales, 1e12) / max(count, 1), 1.0) ** (1 / max(count - 1, 1)), 4)
+        shares = [growth**i for i in range(count)]
+        return tuple((total or ONE) * share / sum(shares, fmpq(0)) for share in shares)
+
+    def _boxes(self, ell: int, width: float, opened: int) -> tuple[Box, ...]:
+        assert self.seen
+        boxes = tube(self.problem, self.seen, ell, width)
+        return tuple(
+            tuple(Interval() if opened >> i & 1 else side for i, side in enumerate(box))
+            for box in boxes
+        )
+
+    def _loose_axes(self, ell: int, width: float) -> int:
+        """Those along which regions cut off little, and so may cost more than they bring."""
+        last, state = self._boxes(ell, width, 0)[-1], self.problem.state.box
+        fenced = [i for i, side in enumerate(last) if side != Interval()]
+        shares = {i: share(last[i], state[i]) for i in fenced}
+        return sum(1 << i for i in fenced if shares[i] > 0.25 and len(fenced) > 1)
+
+
+def share(side: Interval, whole: Interval) -> float:
+    """How much of `whole` the side keeps."""
+    own = (side & whole).ends
+    if own is None or whole.ends is None or whole.is_point:
+        return 1.0 if whole <= side else 0.0
+    return to_float((own[1] - own[0]) / (whole.ends[1] - whole.ends[0]))
 
 
 def _spread(values: Multipliers, count: int) -> Multipliers:
-    return values * count if len(values) == 1 else values
-
-
-def _climb(
-    problem: Problem,
-    family: Family,
-    solver: str,
-    seconds: Seconds,
-    degree: int | None,
-    ell: int | None,
-    k: int | None,
-    alpha: Multipliers | None,
-    beta: Multipliers | None,
-    cover: str | None,
-) -> Climb:
-    """Raises `Rejected` when the given values do not fit the family."""
-    if ell is None and alpha and len(alpha) > 1:
-        ell = len(alpha)
-    if k is None and beta and len(beta) > 1:
-        k = len(beta) + 1
-    degrees = DEGREES if degree is None else (degree,)
-    ells = (0,) if "ell" not in family.keys else _ells(problem.horizon) if ell is None else (ell,)
-    if "k" not in family.keys or k is not None:
-        ks: Sequence[int] = (1 if k is None else k,)
-    elif family.name == "chain":
-        ks = (1, 2, 3) if degree is None or ell is None else (1,)
-    else:
-        ks = (2, 3)
-    betas = [beta] if beta else [(value,) for value in BETAS.get(family.name, (ONE,))]
-    variants = list(product(ks, betas))
-
-    @cache
-    def candidate(position: Position) -> Candidate:
-        own_ell, (own_k, own_beta) = ells[position.ell], variants[position.variant]
-        if k is None and family.name == "chain" and own_ell >= (problem.horizon or own_ell + 1):
-            own_k = 1  # there is no cycle
-        counts = family.counts(own_ell, own_k)
-        alphas = _spread(alpha or (ONE,), counts["alpha"])
-        if family.name == "kibc1" and alphas and not alpha:
-            alphas = (*alphas[:-1], fmpq(1, own_k))
-        shape = Shape(own_ell, own_k, alphas, _spread(own_beta, counts["beta"]))
-        if not any(position):
-            scheme_of(problem, family.name, shape)
-        covering = partial(Candidate, family.name, degrees[position.degree], shape, solver=solver)
-        if cover is not None:
-            return covering(cover == "safe")
-        return covering(seconds(covering(True)) <= seconds(covering(False)) + _CHEAP_COVER)
-
-    candidate(Position(0, 0, 0))
-    sizes = Position(len(degrees), len(ells), len(variants))
-    return Climb(candidate, sizes, 1 if ells is ELLS else len(ells), sweeps=len(betas) > 1)
+    return values * count if len(values) == 1 else values if count else ()

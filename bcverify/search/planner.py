@@ -1,117 +1,197 @@
-"""The search as a state machine. It runs nothing and reads no clock, so it is deterministic."""
+"""The search as a state machine. It runs no task and reads no clock, so it is deterministic."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
 from importlib.util import find_spec
-
-from flint import fmpq
+from math import floor, log
+from typing import Any
 
 from bcverify.model.limits import LimitError
-from bcverify.proof.checker import scheme_of
-from bcverify.search.advice import advise
-from bcverify.search.climb import Climb, Position
-from bcverify.search.counterexample import failing_start
-from bcverify.search.ladders import climbs
-from bcverify.search.result import SOLVERS, Attempt, Candidate, Result
-from bcverify.sos.size import Estimator
+from bcverify.numeric.floats import to_float
+from bcverify.proof.certificate import Certificate
+from bcverify.proof.refutation import Counterexample
+from bcverify.proof.tree import Checked
+from bcverify.search import settings
+from bcverify.search.advice import Ending, advise
+from bcverify.search.leaves import Leaves
+from bcverify.search.part import Move, Plan
+from bcverify.search.result import Attempt, Result
+from bcverify.search.startup import SOLVERS
+from bcverify.search.strategy import Strategy
+from bcverify.search.suitability import ignored_options, require_a_family
+from bcverify.search.tasks import Refute, Task
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
+from bcverify.spec.writer import fits_first_format
 
-BUDGET = 40.0
-"""Estimated seconds that climbing may take in all. Values that the user gave are always tried."""
-BUDGET_WITH_TARGET = 180.0
-THRIFT = ((fmpq(1, 10**6), 0.25), (fmpq(1, 10**4), 0.5))
-"""Without a target, only this share of the budget is spent once the risk is below this level."""
-NEGLIGIBLE_RISK = fmpq(1, 10**10)
-"""About the least risk that double precision resolves."""
+_CAP_STEP = 1.5
+"""What is left of the budget is rounded down to a power of this, so that plans stay valid."""
+
+
+class _Interrupted(Exception):
+    pass
 
 
 class Planner:
-    def __init__(self, spec: Spec, solver: str = "auto") -> None:
+    """Once `stop` says so, planning ends where it is, and the best proof so far stays."""
+
+    def __init__(self, spec: Spec, solver: str = "auto", stop: Callable[[], bool] = bool) -> None:
         if solver not in SOLVERS:
             raise InputError("--solver", "", f"must be one of {', '.join(SOLVERS)}")
         if solver not in ("auto", "block") and find_spec(solver) is None:
-            raise InputError(
-                "--solver", "", f"{solver} is not installed; run: pip install {solver}"
-            )
-        self._spec, self._estimator = spec, Estimator(spec.problem)
-        self._seconds = cache(self._estimate)
-        self._spent = 0.0
-        self._out_of_budget = False
+            cause = f"{solver} is not installed; run: pip install {solver}"
+            raise InputError("--solver", "", cause)
+        options, self._spec = spec.search, spec
+        self._stop: Callable[[], bool] = bool  # the root is always made, to hold the result
+        given = bool(options.family or options.degree or options.ell)
+        refines = not given if options.refine is None else options.refine
+        self._strategy = Strategy(options, solver, refines, self._checkpoint)
         self._attempts: list[Attempt] = []
-        self._best: Attempt | None = None
+        self._spent = self._spent_on_whole = self._spent_on_certainty = 0.0
+        self._counterexample: Counterexample | None = None
+        self._ending: Ending | None = None
+        self._moves: dict[Task, Move] = {}
+        self.was_interrupted = False
+        self.leading: list[Task] = []
+        """The upcoming tasks that are wanted whatever the answers to the others are."""
+
+        require_a_family(spec)
+        self._refute: Task | None = Refute(spec.problem, 0.0)
+        enough = 0.0 if spec.target is None else 0.99 * to_float(1 - spec.target)
         try:
-            self._climbs = climbs(spec, solver, self._seconds)
-            self._counterexample = failing_start(spec.problem)
+            self._root = self._strategy.root(spec.problem, enough)
         except LimitError as error:
             raise InputError(spec.source, "", str(error)) from None
-        self._upcoming = self._plan()
+        self._stop = stop
+        self._plan()
 
-    def upcoming(self) -> list[Candidate]:
-        """What would be tried next, in order, if no result changed the plan."""
-        return list(self._upcoming)
+    def upcoming(self) -> list[Task]:
+        """What would be done next, in order, if no answer changed the plan."""
+        return [*([self._refute] if self._refute else []), *self._moves]
 
-    def record(self, attempt: Attempt) -> None:
-        """Take the result of the first upcoming candidate."""
-        for climb, position in self._upcoming[attempt.candidate]:
-            climb.record(position, replace(attempt, certificate=None))
-        self._spent += self._seconds(attempt.candidate)
-        self._attempts.append(replace(attempt, certificate=None))
-        if attempt.bound > (self._best.bound if self._best else 0):
-            self._best = attempt
-        self._upcoming = self._plan()
+    def record(self, answer: Any) -> None:
+        """Take the answer to the first upcoming task."""
+        if self._refute:
+            self._refute, self._counterexample = None, answer
+        else:
+            task, move = next(iter(self._moves.items()))
+            self._charge(task, move)
+            if isinstance(answer, Attempt):
+                self._attempts.append(replace(answer, certificate=None, part=move.part.label))
+            move.take(answer)
+            move.part.changed()
+        self._plan()
 
-    def result(self, unrecorded: Iterable[Attempt] = ()) -> Result:
-        """`unrecorded` are attempts that had no turn before the run was cut short."""
-        problem, extra = self._spec.problem, list(unrecorded)
-        if self._counterexample is not None:
-            return Result(problem, counterexample=self._counterexample)
-        proved = [a for a in (self._best, *extra) if a and a.proof]
-        best = max(proved, key=lambda attempt: attempt.bound, default=None)
-        attempts = (*self._attempts, *(replace(a, certificate=None) for a in extra))
-        found = Result(problem, attempts=attempts)
-        if best:
-            found = replace(found, certificate=best.certificate, proof=best.proof)
-        if self._upcoming:
+    @property
+    def best(self) -> Checked | None:
+        return self._root.proof
+
+    def result(self, unrecorded: Iterable[tuple[Task, Any]] = ()) -> Result:
+        """`unrecorded` are answers that had no turn before the search was cut short."""
+        attempts = list(self._attempts)
+        for task, answer in unrecorded:
+            if isinstance(answer, Counterexample):
+                self._counterexample = answer
+            elif isinstance(answer, Attempt) and (move := self._moves.get(task)):
+                attempts.append(replace(answer, certificate=None, part=move.part.label))
+                if answer.proof:
+                    move.take(answer)
+                    move.part.changed()
+        problem, notes = self._spec.problem, tuple(ignored_options(self._spec))
+        if self._counterexample:
+            return Result(problem, counterexample=self._counterexample, notes=notes)
+        whole, tree = self._whole(), self.best
+        found = Result(problem, attempts=tuple(attempts), notes=notes)
+        if whole and isinstance(whole.certificate, Certificate):
+            found = replace(found, certificate=whole.certificate, proof=whole.proof)
+        if tree and 1 - tree.risk > found.bound:
+            found = replace(found, tree=tree)
+        if self._ending is None:
             return found
-        return replace(
-            found, notes=tuple(advise(self._spec, attempts, found.bound, self._out_of_budget))
-        )
+        return replace(found, notes=(*notes, *advise(self._spec, found, self._ending)))
 
-    def _estimate(self, candidate: Candidate) -> float:
-        try:
-            scheme = scheme_of(self._spec.problem, candidate.family, candidate.shape)
-            return self._estimator.size(scheme, candidate.degree, candidate.skips_unsafe).seconds
-        except LimitError:
-            return float("inf")
-
-    def _budget(self, bound: fmpq) -> float:
-        if self._spec.target is not None:
-            return BUDGET_WITH_TARGET
-        return BUDGET * next((share for risk, share in THRIFT if 1 - bound < risk), 1.0)
-
-    def _affordable(self, budget: float, candidate: Candidate) -> bool:
-        affordable = self._spent + self._seconds(candidate) <= budget
-        self._out_of_budget |= not affordable
-        return affordable
-
-    def _plan(self) -> dict[Candidate, list[tuple[Climb, Position]]]:
-        bound, target = self._best.bound if self._best else fmpq(0), self._spec.target
-        done = bound > 0 and (bound == 1 or (target is not None and bound >= target))
-        if done or self._counterexample is not None:
-            return {}
-        climbing = target is not None or 1 - bound > NEGLIGIBLE_RISK
-        self._out_of_budget = False
-        steps = [
-            (tier, self._seconds(climb.candidate(position)) / gain, climb, position)
-            for climb in self._climbs
-            if climbing or not climb.attempts
-            for position, tier, gain in climb.frontier(
-                partial(self._affordable, self._budget(bound))
-            )
+    def _whole(self) -> Attempt | None:
+        """The best certificate of polynomials for the whole problem: one without regions, if
+        any."""
+        found = [
+            a.best for a in self._climbs() if a.best and isinstance(a.best.certificate, Certificate)
         ]
-        plan: dict[Candidate, list[tuple[Climb, Position]]] = {}
-        for _, _, climb, position in sorted(steps, key=lambda step: step[:2]):
-            plan.setdefault(climb.candidate(position), []).append((climb, position))
-        return plan
+        return max(found, key=lambda a: (not a.candidate.regions, a.bound), default=None)
+
+    def _climbs(self) -> list[Leaves]:
+        return [approach for approach in self._root.approaches if isinstance(approach, Leaves)]
+
+    def _checkpoint(self) -> None:
+        if self._stop():
+            self.was_interrupted, self._ending = True, None
+            raise _Interrupted
+
+    def _charge(self, task: Task, move: Move) -> None:
+        self._spent += task.seconds
+        self._spent_on_whole += task.seconds * (move.part is self._root and _is_plain(task))
+        self._spent_on_certainty += task.seconds * (self._root.level < settings.NEGLIGIBLE_RISK)
+
+    def _plan(self) -> None:
+        self._moves, self.leading = {}, []
+        with suppress(_Interrupted):
+            while (plans := self._plans()) and (own := [m for m in plans[0].moves if not m.task]):
+                for move in own:
+                    self._checkpoint()
+                    move.take(None)
+                    move.part.changed()
+            self._moves = {m.task: m for plan in plans for m in plan.moves if m.task}
+            self.leading = [m.task for plan in plans[:1] for m in plan.moves if m.task]
+            if (
+                not self._attempts
+                and not plans
+                and self._strategy.faults
+                and not self._counterexample
+            ):
+                raise InputError(self._spec.source, "search", self._strategy.faults[0])
+
+    def _plans(self) -> list[Plan]:
+        if self._counterexample:
+            return []
+        best, target = self.best, self._spec.target
+        if best and (best.risk == 0 or (target is not None and 1 - best.risk >= target)):
+            self._ending, plans = Ending.MET, []
+        elif plans := self._within_budget():
+            self._ending = None
+            return plans
+        return self._for_the_whole() if best else plans
+
+    def _within_budget(self) -> list[Plan]:
+        level, left = self._root.level, self._budget() - self._spent
+        negligible = self._spec.target is None and level < settings.NEGLIGIBLE_RISK
+        if negligible:
+            left = settings.CERTAINTY_BUDGET - self._spent_on_certainty
+        cap = _CAP_STEP ** floor(log(left, _CAP_STEP)) if left > 1e-3 else 0.0
+        offered = [p for p in self._root.plans(cap) if p.required or p.sure or not negligible]
+        plans = [plan for plan in offered if plan.required or plan.seconds <= left]
+        capped = len(plans) < len(offered) or any(climb.is_capped for climb in self._climbs())
+        self._ending = (
+            Ending.NEGLIGIBLE if negligible else Ending.BUDGET if capped else Ending.EXHAUSTED
+        )
+        return plans
+
+    def _budget(self) -> float:
+        if self._spec.target is not None:
+            return settings.BUDGET_WITH_TARGET
+        level = self._root.level
+        if len(self._spec.problem.state.box) == 1:
+            return settings.ONE_STATE_BUDGET
+        return settings.BUDGET * next((s for risk, s in settings.THRIFT if level < risk), 1.0)
+
+    def _for_the_whole(self) -> list[Plan]:
+        """Scripts rely on polynomials for the whole problem, so a first one is always sought."""
+        whole, left = self._whole(), settings.WHOLE_BUDGET - self._spent_on_whole
+        if (whole and not whole.candidate.regions) or not fits_first_format(self._spec.problem):
+            return []
+        plans = (plan for climb in self._climbs() for plan in climb.plans(left))
+        return sorted((p for p in plans if _is_plain(p.moves[0].task)), key=lambda plan: plan.rank)
+
+
+def _is_plain(task: Task | None) -> bool:
+    candidate = getattr(task, "candidate", None)
+    return bool(candidate and candidate.degree and not candidate.regions)

@@ -5,31 +5,12 @@ from enum import StrEnum
 
 from flint import fmpq
 
-from bcverify.families import FAMILIES
-from bcverify.families.scheme import Shape
-from bcverify.model.polynomial import Point
 from bcverify.model.problem import OnExit, Problem
 from bcverify.proof.certificate import Certificate
 from bcverify.proof.checker import Proof
-
-SOLVERS = ("auto", "block", "cvxopt", "qics", "mosek")
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """One template to try. `skips_unsafe` is that of `Cover`."""
-
-    family: str
-    degree: int
-    shape: Shape
-    skips_unsafe: bool
-    solver: str = "auto"
-
-    def __str__(self) -> str:
-        keys = FAMILIES[self.family].keys
-        sizes = {"ell": self.shape.ell, "k": self.shape.k}
-        shown = [f"{key} {size}" for key, size in sizes.items() if key in keys]
-        return ", ".join([self.family, f"degree {self.degree}", *shown])
+from bcverify.proof.refutation import Counterexample
+from bcverify.proof.tree import Checked, Leaf
+from bcverify.sos.candidate import Candidate as Candidate
 
 
 class Outcome(StrEnum):
@@ -43,7 +24,10 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Attempt:
-    """How one candidate ended. `solver_bound` is the solver's own value, and is not verified."""
+    """How one candidate ended. `solver_bound` is the solver's own value, and is not verified.
+
+    `part` names the smaller problem that it was for.
+    """
 
     candidate: Candidate
     solver: str
@@ -51,8 +35,9 @@ class Attempt:
     reason: str
     seconds: float
     solver_bound: float | None = None
-    certificate: Certificate | None = None
+    certificate: Leaf | None = None
     proof: Proof | None = None
+    part: str = ""
 
     @property
     def bound(self) -> fmpq:
@@ -66,30 +51,30 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
-def status_of(problem: Problem, bound: fmpq, refuted: bool) -> Status:
-    if bound > 0:
-        return Status.CONDITIONAL if problem.on_exit is OnExit.ASSUME else Status.PROVED
-    return Status.REFUTED if refuted else Status.UNKNOWN
-
-
 @dataclass(frozen=True)
 class Result:
     """The best that is known of a problem. `notes` are sentences for the user: why, what next.
 
-    `attempts` keep their proofs' bounds, but only `certificate` keeps its witnesses.
+    `certificate` is one of polynomials for the whole problem, and `proof` what it proves. `tree` is
+    a stronger proof beside it. `attempts` keep their bounds, but not their certificates.
     """
 
     problem: Problem
     certificate: Certificate | None = None
     proof: Proof | None = None
-    counterexample: Point | None = None
+    counterexample: Counterexample | None = None
     attempts: tuple[Attempt, ...] = ()
     notes: tuple[str, ...] = ()
+    tree: Checked | None = None
 
     @property
     def bound(self) -> fmpq:
-        return self.proof.bound if self.proof else fmpq(0)
+        whole = self.proof.bound if self.proof else fmpq(0)
+        return max(whole, 1 - self.tree.risk) if self.tree else whole
 
     @property
     def status(self) -> Status:
-        return status_of(self.problem, self.bound, self.counterexample is not None)
+        if self.bound > 0:
+            assumes = self.problem.on_exit is OnExit.ASSUME or self.problem.rounded
+            return Status.CONDITIONAL if assumes else Status.PROVED
+        return Status.REFUTED if self.counterexample else Status.UNKNOWN

@@ -1,17 +1,20 @@
-"""One spec's search under way. Its attempts may end in any order, and are recorded in one."""
+"""One spec's search under way. Its tasks may end in any order, and are recorded in one."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from math import inf
+from typing import Any
 
+from flint import fmpq
+
+from bcverify.search import settings
 from bcverify.search.planner import Planner
-from bcverify.search.recheck import rechecked
-from bcverify.search.result import Attempt, Candidate, Outcome, Result
-from bcverify.search.tasks import Solve
+from bcverify.search.result import Outcome, Result
+from bcverify.search.tasks import Task
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.workers.executor import Executor, Ticket, WorkerFailed
+from bcverify.workers.executor import Executor, Ticket, WorkerFailed, usable_cores
+from bcverify.workers.interrupt import Interrupt
 
 
 class Search:
@@ -20,17 +23,23 @@ class Search:
     `error` is the bad input that a task met, such as a solver with no licence. It ends the search.
     """
 
-    def __init__(self, spec: Spec, solver: str = "auto", time_limit: float | None = None) -> None:
-        self.spec = spec
-        self.cut = ""
+    def __init__(
+        self,
+        spec: Spec,
+        solver: str = "auto",
+        time_limit: float | None = None,
+        interrupt: Interrupt | None = None,
+    ) -> None:
+        self.spec, self.cut = spec, ""
         self.error: InputError | None = None
-        self._doubts = False
-        self.running: dict[Candidate, tuple[Ticket, float]] = {}
+        self.running: dict[Task, tuple[Ticket, float]] = {}
+        self._interrupt, self._doubts = interrupt or Interrupt(), False
         self._time_limit = inf if time_limit is None else time_limit
         self._deadline = time.monotonic() + self._time_limit
-        self._planner = Planner(spec, solver)
+        self._held: dict[Task, Any] = {}
+        self._planner = Planner(spec, solver, lambda: bool(self._reason_to_stop()))
         self._upcoming = self._planner.upcoming()
-        self._held: dict[Candidate, Attempt] = {}
+        self._notice_a_stop()
 
     @property
     def is_over(self) -> bool:
@@ -42,61 +51,93 @@ class Search:
 
     @property
     def is_stalled(self) -> bool:
-        """Whether the candidate whose turn it is has yet to be started."""
+        """Whether the task whose turn it is has yet to be started."""
         return not self.is_over and self._upcoming[0] not in self.running
 
-    def start_next(self, executor: Executor, wake: Callable[[], None]) -> bool:
-        """Start the first upcoming candidate that has not been started, if there is one."""
-        for candidate in self._upcoming:
-            if candidate not in self.running and candidate not in self._held:
-                started = time.monotonic()
-                task = executor.start(Solve(self.spec.problem, candidate), wake)
-                self._doubts = executor.is_remote
-                self.running[candidate] = (task, started)
+    @property
+    def bound(self) -> fmpq:
+        """The best so far."""
+        return 1 - best.risk if (best := self._planner.best) else fmpq(0)
+
+    @property
+    def parts_left(self) -> int:
+        """How many tasks the plan that is under way still waits for."""
+        return len(self._planner.leading)
+
+    def start_next(self, executor: Executor, alone: bool = False) -> bool:
+        """Start the first upcoming task that is worth starting. `alone`, it may take every core.
+
+        A large task is not started on a guess, and nothing is started on a guess beside it.
+        """
+        wanted = {*self._upcoming[:1], *self._planner.leading}
+        calm = all(task.seconds <= settings.LARGE for task in wanted)
+        for task in self._upcoming:
+            worth_it = task in wanted or (calm and task.seconds <= settings.LARGE)
+            if worth_it and task not in self.running and task not in self._held:
+                lone = alone and not calm and len(self._planner.leading) == 1
+                threads = usable_cores() if lone else None
+                ticket = executor.start(task, self._interrupt.wake, threads=threads)
+                self.running[task], self._doubts = (ticket, time.monotonic()), executor.is_remote
                 return True
         return False
 
     def advance(self) -> None:
-        """Record the finished attempts whose turn has come, and drop what is no longer wanted."""
-        for candidate, (task, started) in list(self.running.items()):
-            if task.done():
+        """Record the answers whose turn has come, and drop what is no longer wanted."""
+        try:
+            self._collect()
+            while self._upcoming and self._upcoming[0] in self._held and not self.cut:
+                self._planner.record(self._held.pop(self._upcoming[0]))
+                self._upcoming = self._planner.upcoming()
+                self._notice_a_stop()
+        except InputError as error:
+            self.error = error
+            self._end(error.cause)
+        wanted = set(self._upcoming)
+        for task in [task for task in self.running if task not in wanted]:
+            if self.is_over or task.seconds > settings.WORTH_FINISHING:
+                self.running.pop(task)[0].stop()
+        if self._upcoming:
+            self._notice_a_stop()
+
+    def _collect(self) -> None:
+        for task, (ticket, started) in list(self.running.items()):
+            if ticket.done():
                 try:
-                    attempt = task.collect()
-                    if self._doubts:
-                        attempt = rechecked(self.spec.problem, candidate, attempt)
-                    self._held[candidate] = attempt
+                    answer = ticket.collect()
+                    self._held[task] = task.rechecked(answer) if self._doubts else answer
                 except WorkerFailed as error:
-                    self._held[candidate] = _failed(candidate, Outcome.ERROR, str(error), started)
-                except InputError as error:
-                    self.error = error
-                del self.running[candidate]
-        if self.error:
-            self.stop(self.error.cause)
-        while self._upcoming and self._upcoming[0] in self._held:
-            self._planner.record(self._held.pop(self._upcoming[0]))
-            self._upcoming = self._planner.upcoming()
-        self._held = {c: attempt for c, attempt in self._held.items() if c in self._upcoming}
-        for candidate in [c for c in self.running if c not in self._upcoming]:
-            self.running.pop(candidate)[0].stop()
-        if self.seconds_left <= 0:
-            self.stop(f"the time limit of {self._time_limit:g} s was reached")
+                    self._held[task] = task.unanswered(
+                        Outcome.ERROR, str(error), time.monotonic() - started
+                    )
+                except InputError:
+                    del self.running[task]
+                    raise
+                del self.running[task]
+
+    def _reason_to_stop(self) -> str:
+        late = f"the time limit of {self._time_limit:g} s was reached" * (self.seconds_left <= 0)
+        return self._interrupt.reason or late
+
+    def _notice_a_stop(self) -> None:
+        """Answers that are in hand are still recorded, unless the planning itself was cut."""
+        waiting = self._upcoming and self._upcoming[0] not in self._held
+        if (reason := self._reason_to_stop()) and (waiting or self._planner.was_interrupted):
+            self._end(reason)
 
     def stop(self, reason: str) -> None:
-        if self.is_over:
-            return
-        self.cut = reason
-        for candidate, (task, started) in self.running.items():
-            task.stop()
-            self._held[candidate] = _failed(candidate, Outcome.STOPPED, reason, started)
+        if not self.is_over:
+            self._end(reason)
+
+    def _end(self, reason: str) -> None:
+        self.cut = self.cut or reason
+        for task, (ticket, started) in self.running.items():
+            ticket.stop()
+            self._held[task] = task.unanswered(Outcome.STOPPED, reason, time.monotonic() - started)
         self.running.clear()
 
     def result(self) -> Result:
-        """The best that is known so far."""
-        result = self._planner.result(self._held[c] for c in self._upcoming if c in self._held)
+        """The best that is known. Call it once, when the search is over."""
+        result = self._planner.result(self._held.items() if self.cut else ())
         if self.cut:
             return replace(result, notes=(f"The search was cut short: {self.cut}.", *result.notes))
         return result
-
-
-def _failed(candidate: Candidate, outcome: Outcome, reason: str, started: float) -> Attempt:
-    return Attempt(candidate, candidate.solver, outcome, reason, time.monotonic() - started)

@@ -48,11 +48,11 @@ def find_equilibria(problem: Problem, frame: Frame) -> list[Point]:
 
 
 def _equations(problem: Problem) -> list[Polynomial]:
-    """The coefficients of f(x, w) - x as a polynomial in w."""
-    n, equations = len(problem.system.variables), []
+    """The coefficients of the state's change, as a polynomial in the noise."""
+    n, equations, moves = len(problem.system.variables), [], not problem.system.continuous
     for i, f in enumerate(problem.system.operator.branches[0][1]):
         by_noise: dict[Exponent, dict[Exponent, fmpq]] = {}
-        for powers, c in coefficients(f - f.context().gen(i)).items():
+        for powers, c in coefficients(f - moves * f.context().gen(i)).items():
             by_noise.setdefault(powers[n:], {})[powers[:n]] = c
         equations += [from_coefficients(n, terms) for terms in by_noise.values()]
     return equations

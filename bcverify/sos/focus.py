@@ -4,18 +4,19 @@ That is the state set, unless it is unbounded or far larger than the stretch fro
 a few runs, to the nearest failing states. A frame changes the rounding errors and nothing else.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 from flint import fmpq
 
-from bcverify.model.distributions import Distribution
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, Point, Polynomial, coefficients, compose, ring
-from bcverify.model.problem import OnExit, Problem
-from bcverify.model.sets import Piece
-from bcverify.numeric.floats import Array, FloatPolynomial, evaluate, to_exact, to_float
+from bcverify.model.problem import Problem
+from bcverify.model.sets import Box, Piece
+from bcverify.numeric.floats import to_exact, to_float
 from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at
+from bcverify.simulation.cloud import sample_cloud
 
 _OVERSIZE = 4
 """A state interval this many times as wide as the focus is not used as the frame."""
@@ -26,12 +27,14 @@ _FARTHEST = 1e300
 def template_frame(problem: Problem) -> Frame:
     start = problem.initial[0]
     base = Frame(_inner_point(start), frame_at(start.box, [problem.state, *problem.unsafe]).radius)
-    spans = [_span(problem, base, i, far) for i, far in enumerate(_spread(problem, base).tolist())]
-    centre = tuple((low + high) / 2 for low, high in spans)
-    return Frame(centre, tuple((high - low) / 2 or fmpq(1) for low, high in spans))
+    spread = cache(partial(_spread, problem, base))
+    spans = [_span(problem, base, i, spread) for i in range(len(start.box))]
+    return _frame(spans)
 
 
-def _span(problem: Problem, base: Frame, i: int, spread: float) -> tuple[fmpq, fmpq]:
+def _span(
+    problem: Problem, base: Frame, i: int, spread: Callable[[], list[float]]
+) -> tuple[fmpq, fmpq]:
     """The frame along axis i. Floats are lengths in `base`, which is centred on a start."""
     origin = base.centre
     state = interval = problem.state.box[i]
@@ -41,20 +44,42 @@ def _span(problem: Problem, base: Frame, i: int, spread: float) -> tuple[fmpq, f
             interval |= Interval(edge, edge)
     hazards = [
         piece if piece.box[i] != state else Piece((Interval(),) * len(origin), piece.where)
-        for piece in problem.unsafe
+        for piece in (*problem.unsafe, *problem.goal)
     ]
-    hazards += [problem.state] if problem.on_exit is OnExit.UNSAFE else []
+    hazards += [problem.fence] if problem.failing_faces else []
     near = [min(map(abs, own)) for piece in hazards if (own := _crossings(piece, base, i))]
     starts = [abs(mark) for piece in problem.initial for mark in _crossings(piece, base, i)]
-    # Runs on an unbounded axis may diverge, and then say nothing of where the proof is decided.
-    visited = min(spread, _OVERSIZE * max(near)) if near and not state.ends else spread
-    reach = 1.5 * max([visited if near else 2 * visited, *starts, *near])
-    half = to_exact(min(reach, _FARTHEST), bits=8) * base.radius[i]
-    focus = Interval(origin[i] - half, origin[i] + half) & interval
-    low, high = focus.ends or (origin[i], origin[i])
-    if interval.ends and not (0 < _OVERSIZE * (high - low) < interval.ends[1] - interval.ends[0]):
-        return interval.ends
-    return low, high
+
+    def focus(spread: float) -> tuple[fmpq, fmpq]:
+        # Runs on an unbounded axis may diverge, and then say nothing of where the proof is decided.
+        visited = min(spread, _OVERSIZE * max(near)) if near and not state.ends else spread
+        reach = 1.5 * max([visited if near else 2 * visited, *starts, *near])
+        half = to_exact(min(reach, _FARTHEST), bits=8) * base.radius[i]
+        return (Interval(origin[i] - half, origin[i] + half) & interval).ends or (origin[i],) * 2
+
+    def is_small(ends: tuple[fmpq, fmpq]) -> bool:
+        return (
+            not interval.ends
+            or _OVERSIZE * (ends[1] - ends[0]) < interval.ends[1] - interval.ends[0]
+        )
+
+    if is_small(ends := focus(0.0)):  # only then can the runs matter
+        ends = focus(spread()[i])
+    return interval.ends if interval.ends and not (is_small(ends) and ends[0] < ends[1]) else ends
+
+
+def region_frame(whole: Frame, box: Box) -> Frame:
+    """The frame of a function's region. It is never wider than that of the whole."""
+    spans = []
+    for side, c, r in zip(box, whole.centre, whole.radius, strict=True):
+        ends = (side & Interval(c - r, c + r)).ends
+        spans.append(ends if ends and ends[0] < ends[1] else (c - r, c + r))
+    return _frame(spans)
+
+
+def _frame(spans: Sequence[tuple[fmpq, fmpq]]) -> Frame:
+    centre = tuple((low + high) / 2 for low, high in spans)
+    return Frame(centre, tuple((high - low) / 2 or fmpq(1) for low, high in spans))
 
 
 def _inner_point(piece: Piece) -> Point:
@@ -92,26 +117,14 @@ def _crossings(piece: Piece, base: Frame, i: int) -> list[float]:
     return roots or [to_float((end - base.centre[i]) / base.radius[i]) for end in ends]
 
 
-@np.errstate(all="ignore")
-def _spread(problem: Problem, base: Frame) -> Array:
-    """How far a few runs get from the centre along each axis, with each noise taken as normal."""
-    system, n = problem.system.operator, len(base.centre)
-    draws = [draw for _, draw in system.draws if isinstance(draw, Distribution)]
-    means = [draw.moment(1) for draw in draws]
-    variances = [draw.moment(2) - mean**2 for draw, mean in zip(draws, means, strict=True)]
-    deviations = [fmpq((v.p * v.q * 4**8).isqrt(), v.q * 2**8) for v in variances]
-    inputs = Frame((*base.centre, *means), (*base.radius, *deviations))
-    axes = zip(system.branches[0][1], base.centre, base.radius, strict=True)
-    step = [FloatPolynomial((inputs.to_local(f) - c) / r) for f, c, r in axes]
+def _spread(problem: Problem, base: Frame) -> list[float]:
+    """How far a few runs get from the centre along each axis, within the state set."""
+    cloud = sample_cloud(problem, _RUNS, _STEPS)
+    if cloud is None:
+        return [0.0] * len(base.centre)
     box = FloatPiece(Piece(problem.state.box), base)
-    random, states, spread = np.random.default_rng(0), np.zeros((n, _RUNS)), np.zeros(n)
-    for _ in range(_STEPS if problem.horizon is None else min(int(problem.horizon), _STEPS)):
-        states = evaluate(
-            step, np.vstack([states, random.normal(size=(len(means), states.shape[1]))])
-        )
-        states = states[:, np.isfinite(states).all(axis=0)]
-        spread = np.maximum(spread, np.abs(states.T.clip(box.low, box.high)).max(axis=0, initial=0))
-        states = states[:, box.depth(states) >= 0]
-        if not states.size:
-            break
-    return spread
+    centre, radius = (np.array([*map(to_float, row)]) for row in (base.centre, base.radius))
+    with np.errstate(all="ignore"):
+        reached = (np.hstack([cloud.low, cloud.high]).T - centre) / radius
+    reached = np.nan_to_num(reached, posinf=0, neginf=0).clip(box.low, box.high)
+    return list(np.abs(reached).max(axis=0))

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from bcverify.model.interval import Interval
-from bcverify.model.polynomial import Exponent, Frame, Point, coefficients, ring
+from bcverify.model.polynomial import Exponent, Frame, Point, Polynomial, coefficients, ring
 from bcverify.model.sets import Piece
 from bcverify.numeric.floats import FloatPolynomial, evaluate, normalised
 from bcverify.proof.certificate import Basis, Term, Witness
@@ -49,21 +49,31 @@ class Region:
         self.piece, self._vanishes = piece, zero is not None
         self.basis = Basis.MONOMIAL if self._vanishes else Basis.CHEBYSHEV
         centre, radius, fits = [], [], []
+        axes = list(zip(template.centre, template.radius, strict=True))
         for i, interval in enumerate(piece.box):
-            c, r = template.centre[i], template.radius[i]
+            c, r = axes[i] if i < len(axes) else (fmpq(0), None)  # an auxiliary variable has none
+            r = r or (interval.ends[1] - interval.ends[0] if interval.ends else fmpq(1))
             low, high = interval.ends or (c - r, c + r)
             fits.append(interval.ends is not None and high - low <= 2 * _OVERSIZE * r)
             low, high = (low, high) if fits[-1] else (c - r, c + r)
             centre.append(zero[i] if zero else (low + high) / 2)
             radius.append(max(high - centre[-1], centre[-1] - low))
         self.frame = Frame(tuple(centre), tuple(radius))
-        self._on_box = all(fits) and not self._vanishes
+        self.is_box = all(fits) and not self._vanishes
         self._constraints = [self.frame.to_local(g) for g in piece.constraints()]
         self._where = self._constraints[2 * len(piece.box) :]
         self._layouts: dict[frozenset[Exponent], tuple[Layout, list[Square]]] = {}
 
     def witness(self, obligation: Obligation, terms: tuple[Term, ...]) -> Witness:
-        return Witness(obligation.condition, obligation.piece, self.frame, self.basis, terms)
+        place = obligation.condition, obligation.piece
+        return Witness(*place, self.frame, self.basis, terms, obligation.mode)
+
+    def plain_terms(self, p: Polynomial) -> tuple[Term, ...]:
+        """Terms that may show p ≥ 0 with no solver, where it has no room to spare."""
+        origin, constraints = ((0,) * len(self.frame.centre),), self.piece.constraints()
+        return tuple(
+            Term((i,), fmpq(1), origin, 0, ((1,),)) for i, g in enumerate(constraints) if g == p
+        )[:1]
 
     def layout(self, support: frozenset[Exponent], degree: int) -> tuple[Layout, list[Square]]:
         """The squares for polynomials of this support, from a template of this degree."""
@@ -94,7 +104,7 @@ class Region:
                 squares.append(Square(multiplier, scale, own))
                 floats.append((tuple((a, float(scale * c)) for a, c in g.items()), own))
         rows = graded(sums(kept))
-        return Layout(self.basis, rows, tuple(floats), self._on_box), squares
+        return Layout(self.basis, rows, tuple(floats), self.is_box), squares
 
     def _multipliers(self) -> Iterator[tuple[int, ...]]:
         """Both faces of an interval go together: single faces would lose the top even degree."""

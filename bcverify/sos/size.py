@@ -1,25 +1,35 @@
 """The time and memory that a candidate's program will take, estimated before it is built.
 
-The seconds are those of the block method on one core of a 2021 server. They order candidates and
-spend the search's budget, and no clock is read, so a search is the same on every machine.
+The seconds are a nominal unit, about those of one core. They order candidates and spend the
+search's budget, and no clock is read, so a search is the same on every machine.
 """
 
 from collections import Counter
 from dataclasses import dataclass
-from math import comb
+from functools import cache, cached_property, lru_cache
+from math import comb, inf
 
 import numpy as np
 
-from bcverify.families.scheme import Scheme
-from bcverify.model.polynomial import coefficients
+from bcverify.families.scheme import Role, Scheme
+from bcverify.model.interval import Interval
+from bcverify.model.limits import LimitError
+from bcverify.model.polynomial import Exponent, coefficients
 from bcverify.model.problem import Problem
+from bcverify.model.sets import Piece, cover_difference
+from bcverify.model.traits import Trait
 from bcverify.proof.certificate import Cover
-from bcverify.proof.obligations import obligations
+from bcverify.proof.modes import Mode, modes_of
+from bcverify.proof.obligations import alive_pieces
 from bcverify.solvers.tuning import MAX_ROOT_ENTRIES
+from bcverify.sos.candidate import Candidate, Fineness
+from bcverify.sos.cases import case_tree
 from bcverify.sos.gram import FULL_BASIS_SIZE, as_array, lattice, weightings
 
 _COUNTED = 3_000
 """Past this size a Gram basis is out of reach, and counting stops."""
+
+_Supports = tuple[tuple[Exponent, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -29,55 +39,123 @@ class Size:
     largest_block: int
 
 
+@dataclass(frozen=True)
+class _Kind:
+    """What the cost of a condition depends on, beside the degree.
+
+    `supports` has the exponents of each equation. If the dynamics `flow`, they multiply a gradient.
+    """
+
+    variables: int
+    multipliers: int
+    supports: _Supports = ()
+    flow: bool = False
+
+
 class Estimator:
+    """`size` raises `LimitError` if the cover or the modes are past a limit."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem, self._n = problem, len(problem.system.variables)
-        n = self._n
-        self._supports = [
-            as_array({(0,) * n, *(a[:n] for a in coefficients(f))}, n)
-            for f in problem.system.operator.branches[0][1]
-        ]
-        self._blocks: dict[tuple[int, int], tuple[int, float]] = {}
+        self._steps, self._alive = cache(self._step_kinds), cache(self._alive_pieces)
 
-    def size(self, scheme: Scheme, degree: int, skips_unsafe: bool) -> Size:
-        kinds = Counter(
-            (
-                max((steps for _, _, steps in duty.summands), default=0),
-                sum(end.low is not None or end.high is not None for end in duty.region.box)
-                + len(duty.region.where),
-            )
-            for duty in obligations(self._problem, scheme, Cover(skips_unsafe))
+    def size(self, scheme: Scheme, candidate: Candidate) -> Size:
+        problem, kinds = self._problem, Counter[tuple[_Kind, int]]()
+        alive, degree = self._alive(candidate.skips_unsafe), candidate.degree
+        if alive is None:
+            return Size(inf, 0, 0)
+        uses = Counter((c.role is Role.INITIAL, c.steps) for c in scheme.conditions)
+        last = Piece(candidate.regions[-1]) if candidate.regions else None
+        if last:
+            alive = [piece for piece in alive if not (piece & last).box_is_empty] or alive[:1]
+        for (starts, steps), count in uses.items():
+            pieces = len(problem.initial if starts else alive)
+            extra = max((len(p.where) for p in alive), default=0) * (not starts)
+            for kind in (
+                self._steps(candidate.fineness) if steps else [self._plain(problem.initial[0])]
+            ):
+                own = _Kind(kind.variables, kind.multipliers + extra, kind.supports, kind.flow)
+                kinds[own, steps] += count * pieces
+        signs = self._signs + [self._plain(problem.state)] * sum(
+            (side.low is not None) + (side.high is not None) for side in (last.box if last else ())
         )
-        unknowns = min(comb(self._n + degree, degree), 10**9)
-        seconds = memory = scratch = 0.0
-        largest = 0
-        for (steps, multipliers), count in kinds.items():
-            block, rows = self._block(degree, steps)
-            width = unknowns * (2 if steps else 1)
-            sides = block * (1 + 0.6 * multipliers)
-            squares = block**2 * (1 + 0.36 * multipliers)
-            # The constants are a fit to the shipped specs, good to a factor of about two.
-            uses_qr = rows * squares / 2 <= MAX_ROOT_ENTRIES
-            dense = 7e-10 * squares if uses_qr else 2e-9 * (3 * sides + rows + 2 * width)
-            seconds += 0.06 + count * (1e-3 * (1 + multipliers) + 9e-5 * squares + dense * rows**2)
-            entries = 2 * rows**2 + rows * (5 * width + 3 * sides + uses_qr * squares / 2)
-            memory += 8 * count * (entries + 25 * squares)
-            scratch = max(scratch, 8 * (8 * rows**2 + 2 * width**2))
-            largest = max(largest, block)
-        return Size(seconds, memory + scratch + 1.5e8, largest)
+        for kind, count in Counter(signs).items():
+            kinds[kind, 0] += count * len(scheme.functions)
+        return _size(kinds, degree, min(comb(self._n + degree, degree), 10**9))
 
-    def _block(self, degree: int, steps: int) -> tuple[int, float]:
-        """The size of σ_0's basis for P^steps B, and about the number of rows."""
-        if (degree, steps) not in self._blocks:
-            weights = weightings(self._n)
-            reach = weights
-            for _ in range(steps):  # the weighted degree of each coordinate of the next state
-                reach = np.stack([(reach @ f.T).max(axis=1) for f in self._supports], axis=1)
-                reach = reach.clip(max=10**6)
-            caps = (degree * np.maximum(weights, reach).max(axis=1) + 1) // 2
-            half = int(caps[-1])
-            full = comb(self._n + half, half)
-            size = full if full <= FULL_BASIS_SIZE else len(lattice(weights, caps, _COUNTED))
-            size = min(full, 10**9) if size > _COUNTED else size
-            self._blocks[degree, steps] = size, size * (comb(self._n + 2 * half, self._n) / full)
-        return self._blocks[degree, steps]
+    def _alive_pieces(self, skips_unsafe: bool) -> list[Piece] | None:
+        try:
+            return alive_pieces(self._problem, Cover(skips_unsafe))
+        except LimitError:
+            return None
+
+    def _plain(self, piece: Piece) -> _Kind:
+        return _Kind(
+            len(piece.box), sum(side != Interval() for side in piece.box) + len(piece.where)
+        )
+
+    @cached_property
+    def _signs(self) -> list[_Kind]:
+        problem = self._problem
+        leaps = not problem.system.continuous or Trait.JUMPS in problem.traits
+        everywhere = _Kind(self._n, 0 if leaps else self._n)
+        exits = [_Kind(self._n, 1 if leaps else self._n - 1)] * len(problem.failing_faces)
+        places = 1 if leaps else len(cover_difference(problem.state, problem.goal))
+        return [*[everywhere] * places, *map(self._plain, problem.unsafe), *exits]
+
+    def _step_kinds(self, fineness: Fineness) -> list[_Kind]:
+        system, state = self._problem.system, self._problem.state
+        if system.is_polynomial:
+            modes = [Mode(state, system.operator)]
+        else:
+            modes = modes_of(system, state, case_tree(system, state, fineness))
+        kinds = []
+        for mode in modes:
+            size, equations = (
+                mode.operator.size,
+                zip(*(f for _, f in mode.operator.branches), strict=True),
+            )
+            supports = tuple(
+                tuple(sorted({(0,) * size, *(a[:size] for f in own for a in coefficients(f))}))
+                for own in equations
+            )
+            multipliers = self._plain(mode.region).multipliers - len(state.where)
+            kinds.append(_Kind(size, multipliers, supports, system.continuous))
+        return kinds
+
+
+def _size(kinds: Counter[tuple[_Kind, int]], degree: int, unknowns: int) -> Size:
+    seconds = memory = scratch = 0.0
+    largest = 0
+    for (kind, steps), count in kinds.items():
+        block, rows = _block(kind.variables, kind.supports, kind.flow, degree, steps)
+        width = unknowns * (2 if steps else 1)
+        sides = block * (1 + 0.6 * kind.multipliers)
+        squares = block**2 * (1 + 0.36 * kind.multipliers)
+        # The constants are a fit to the shipped specs, good to a factor of about two.
+        uses_qr = rows * squares / 2 <= MAX_ROOT_ENTRIES
+        dense = 7e-10 * squares if uses_qr else 2e-9 * (3 * sides + rows + 2 * width)
+        seconds += 0.06 + count * (1e-3 * (1 + kind.multipliers) + 9e-5 * squares + dense * rows**2)
+        entries = 2 * rows**2 + rows * (5 * width + 3 * sides + uses_qr * squares / 2)
+        memory += 8 * count * (entries + 25 * squares)
+        scratch = max(scratch, 8 * (8 * rows**2 + 2 * width**2))
+        largest = max(largest, block)
+    return Size(seconds, memory + scratch + 1.5e8, largest)
+
+
+@lru_cache(maxsize=4096)
+def _block(n: int, supports: _Supports, flow: bool, degree: int, steps: int) -> tuple[int, float]:
+    """The size of σ_0's basis for P^steps B, or for L B, and about the number of rows."""
+    weights = weightings(n)
+    reach, states = weights, len(supports) or n
+    for _ in range(steps):  # the weighted degree of each coordinate of the next state
+        reach = np.stack([(reach @ as_array(f, n).T).max(axis=1) for f in supports], axis=1)
+        reach = reach.clip(max=10**6)
+    own = degree * weights[:, :states].max(axis=1)
+    top = own + (reach - weights[:, :states]).max(axis=1) if flow else degree * reach.max(axis=1)
+    caps = (np.maximum(own, top) + 1) // 2
+    half = int(caps[-1])
+    full = comb(n + half, half)
+    size = full if full <= FULL_BASIS_SIZE else len(lattice(weights, caps, _COUNTED))
+    size = min(full, 10**9) if size > _COUNTED else size
+    return size, size * (comb(n + 2 * half, n) / full)

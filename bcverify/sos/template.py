@@ -1,13 +1,15 @@
 """The unknown functions and constants, and the exact image of each unknown in a condition."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from bcverify.families.scheme import Scheme
+from bcverify.model.operators import Operator
 from bcverify.model.polynomial import (
     Exponent,
     Frame,
@@ -16,29 +18,37 @@ from bcverify.model.polynomial import (
     ring,
     to_chebyshev,
 )
-from bcverify.model.system import System
 from bcverify.numeric.floats import to_exact
 from bcverify.proof.certificate import Basis
-from bcverify.proof.obligations import Summand
+from bcverify.proof.obligations import Obligation
 from bcverify.solvers.program import Array
+
+_NEGLIGIBLE = 2.0**-60
+"""Smaller terms are lost in the solver's rounding. Those of an irrational constant's band are."""
 
 
 @dataclass(frozen=True, eq=False)
 class Span:
-    """What each unknown of a group adds to one function, in the template's frame."""
+    """What each unknown of a group adds to one function, in that function's frame."""
 
+    frame: Frame
     columns: tuple[Polynomial, ...]
 
 
+_Part = tuple[fmpq, Span, int, Operator | None]
 Group = dict[str, Span]
 """Unknowns that are eliminated together, by the functions or constants that they add to."""
 
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """Polynomials whose coefficient of u^a is that of the a-th element of a condition's basis."""
+    """Polynomials whose coefficient of u^a is that of the a-th element of a condition's basis.
+
+    Terms below `negligible` times the largest are left out, for the margin to take up.
+    """
 
     columns: Sequence[Polynomial]
+    negligible: float = 0.0
 
     @cached_property
     def _terms(self) -> tuple[list[Exponent], Array]:
@@ -47,7 +57,9 @@ class Image:
         values = np.zeros((len(places), len(self.columns)))
         for j, (own, p) in enumerate(zip(rows, self.columns, strict=True)):
             values[own, j] = list(map(float, p.coeffs()))
-        return [tuple(map(int, a)) for a in places], values
+        sizes = np.abs(values).max(axis=1, initial=0)
+        kept = sizes >= self.negligible * sizes.max(initial=0)
+        return [tuple(map(int, a)) for a in compress(places, kept)], values[kept]
 
     @property
     def support(self) -> list[Exponent]:
@@ -65,69 +77,69 @@ def in_basis(p: Polynomial, basis: Basis) -> Polynomial:
 
 
 class Template:
-    """Each function that is not `fixed` spans the Chebyshev polynomials of these exponents.
+    """Each function with a frame spans the Chebyshev polynomials of these exponents.
 
     A constant's unknown is its share of the risk, so the objective is the sum of those.
     """
 
     def __init__(
         self,
-        system: System,
-        frame: Frame,
         scheme: Scheme,
+        frames: Mapping[str, Frame],
         exponents: Sequence[Exponent],
-        fixed: Mapping[str, Polynomial],
+        whole: Frame,
     ) -> None:
-        self.frame, self._risk = frame, scheme.risk
-        context = ring(len(system.variables))
+        self._risk = scheme.risk
+        context = ring(len(whole.centre))
         self._zero = context.constant(0)
-        span = Span(tuple(from_chebyshev(context.term(1, a)) for a in exponents))
-        self.groups: list[Group] = [{name: span} for name in scheme.functions if name not in fixed]
-        self.groups += [{name: Span((self._zero + 1 / w,))} for name, w in scheme.risk.items()]
-        self._system = system.operator.in_frame(frame)
+        columns = tuple(from_chebyshev(context.term(1, a)) for a in exponents)
+        spans = {frame: Span(frame, columns) for frame in set(frames.values())}
+        self.groups: list[Group] = [{name: spans[frame]} for name, frame in frames.items()]
+        self.groups += [{c: Span(whole, (self._zero + 1 / w,))} for c, w in scheme.risk.items()]
         self._index()
-        self._stepped: dict[tuple[Span, int], Sequence[Polynomial]] = {}
-        self._placed: dict[tuple[Span, int, Frame, Basis], list[Polynomial]] = {}
-        self._images: dict[object, Image] = {}
+        self._stepped, self._placed = cache(self._step), cache(self._place)
+        self._images = cache(self._image)
 
     def _index(self) -> None:
         self._owner = {name: i for i, group in enumerate(self.groups) for name in group}
 
-    def images(self, summands: Iterable[Summand], frame: Frame, basis: Basis) -> dict[int, Image]:
+    def images(
+        self, obligation: Obligation, frame: Frame, basis: Basis, on_box: bool
+    ) -> dict[int, Image]:
         """What the unknowns of each group add to a sum, in a condition's frame and basis."""
-        parts: dict[int, list[tuple[fmpq, Span, int]]] = {}
-        for weight, name, steps in summands:
+        parts: dict[int, list[_Part]] = {}
+        for weight, name, steps in obligation.summands:
             if name in self._owner:
                 i = self._owner[name]
-                parts.setdefault(i, []).append((weight, self.groups[i][name], steps))
-        return {i: self._image(tuple(parts[i]), frame, basis) for i in sorted(parts)}
+                part = (weight, self.groups[i][name], steps, obligation.operator if steps else None)
+                parts.setdefault(i, []).append(part)
+        return {i: self._images(tuple(parts[i]), frame, basis, on_box) for i in sorted(parts)}
 
-    def _image(
-        self, parts: tuple[tuple[fmpq, Span, int], ...], frame: Frame, basis: Basis
-    ) -> Image:
-        if (parts, frame, basis) not in self._images:
-            scaled = [[w * p for p in self._place(span, k, frame, basis)] for w, span, k in parts]
-            columns = [sum(column, self._zero) for column in zip(*scaled, strict=True)]
-            self._images[parts, frame, basis] = Image(columns)
-        return self._images[parts, frame, basis]
+    def _image(self, parts: tuple[_Part, ...], frame: Frame, basis: Basis, on_box: bool) -> Image:
+        scaled = [[w * p for p in self._placed(*part, frame, basis)] for w, *part in parts]
+        columns = [sum(rest, first) for first, *rest in zip(*scaled, strict=True)]
+        return Image(columns, _NEGLIGIBLE * on_box)
 
-    def _place(self, span: Span, steps: int, frame: Frame, basis: Basis) -> list[Polynomial]:
-        if (span, steps, frame, basis) not in self._placed:
-            columns, own = self._step(span, steps), self.frame
-            if frame != own:
-                axes = zip(frame.centre, frame.radius, own.centre, own.radius, strict=True)
-                gens = self._zero.context().gens()
-                change = [
-                    (c - c0 + r * u) / r0 for (c, r, c0, r0), u in zip(axes, gens, strict=True)
-                ]
-                columns = [p.compose(*change) for p in columns]
-            self._placed[span, steps, frame, basis] = [in_basis(p, basis) for p in columns]
-        return self._placed[span, steps, frame, basis]
+    def _place(
+        self, span: Span, steps: int, operator: Operator | None, frame: Frame, basis: Basis
+    ) -> list[Polynomial]:
+        context, own = ring(len(frame.centre)), span.frame
+        columns = [p.project_to_context(context) for p in self._stepped(span, steps, operator)]
+        if frame != own:
+            change = [
+                c + r * u
+                for c, r, u in zip(frame.centre, frame.radius, context.gens(), strict=True)
+            ]
+            change[: len(own.centre)] = [
+                (x - c) / r for x, c, r in zip(change, own.centre, own.radius, strict=False)
+            ]
+            columns = [p.compose(*change) for p in columns]
+        return [in_basis(p, basis) for p in columns]
 
-    def _step(self, span: Span, steps: int) -> Sequence[Polynomial]:
-        if steps and (span, steps) not in self._stepped:
-            self._stepped[span, steps] = list(map(self._system, self._step(span, steps - 1)))
-        return self._stepped[span, steps] if steps else span.columns
+    def _step(self, span: Span, steps: int, operator: Operator | None) -> Sequence[Polynomial]:
+        if operator is None or not steps:
+            return span.columns
+        return list(map(operator.in_frame(span.frame), self._stepped(span, steps - 1, operator)))
 
     def restrict(self, images: Mapping[int, Image], rows: Sequence[Exponent]) -> None:
         """Merge the groups of `images`, and keep only the unknowns that make these rows vanish."""
@@ -142,7 +154,7 @@ class Template:
                     (c * span.columns[j - own.start] for j, c in vector.items() if j in own)
                     for vector in kernel
                 )
-                merged[name] = Span(tuple(sum(column, self._zero) for column in terms))
+                merged[name] = Span(span.frame, tuple(sum(column, self._zero) for column in terms))
         self.groups[min(images)] = merged
         self.groups = [g for i, g in enumerate(self.groups) if i not in images or g is merged]
         self._index()
@@ -168,7 +180,7 @@ class Template:
                 if name in self._risk:
                     constants[name] = max(_constant(total), fmpq(0))
                 else:
-                    functions[name] = self.frame.to_global(total)
+                    functions[name] = span.frame.to_global(total)
         return functions, constants
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 
 from bcverify.spec.errors import InputError
-from bcverify.workers.executor import Executor
+from bcverify.workers.executor import Executor, usable_cores
 
 
 def open_executor(
@@ -14,7 +14,7 @@ def open_executor(
     if scheduler is None:
         from bcverify.workers.local import Workers
 
-        return Workers(jobs or 1, preload)
+        return Workers(jobs or usable_cores(), preload)
     if not scheduler.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler", "", "the address is empty")
     if find_spec("distributed") is None:

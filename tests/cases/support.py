@@ -9,7 +9,6 @@ import bcverify
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
-from bcverify.search.attempt import run_attempt
 from bcverify.search.planner import Planner
 from bcverify.search.result import Outcome
 
@@ -30,11 +29,10 @@ def load(name, **overrides):
 def search(spec, solver="auto", *, may_fail=False):
     """The result that the checker reads from the report, with the search's attempts and notes."""
     plan = Planner(spec, solver)
-    while candidates := plan.upcoming():
-        attempt = run_attempt(spec.problem, candidates[0])
-        assert may_fail or attempt.outcome is not Outcome.ERROR, attempt.reason
-        plan.record(attempt)
+    while tasks := plan.upcoming():
+        plan.record(tasks[0](1))
     found = plan.result()
+    assert may_fail or not [a.reason for a in found.attempts if a.outcome is Outcome.ERROR]
     report = parse_report(render_report(found, spec.name, spec.target), "report")
     checked = verify_report(report, spec.problem)
     assert (checked.status, checked.bound) == (found.status, found.bound)

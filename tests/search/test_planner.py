@@ -107,7 +107,6 @@ def test_the_order_and_names_of_variables_do_not_matter(variant):
 
 def test_the_certificate_does_not_depend_on_the_number_of_threads():
     spec = load("lotka-volterra", family="chain", degree=6, ell=2)
-    candidate = Planner(spec, "block").upcoming()[0]
-    one, two = (attempts.run_attempt(spec.problem, candidate, threads) for threads in (1, 2))
+    one, two = map(Planner(spec, "block").upcoming()[1], (1, 2))
     assert one.outcome is Outcome.PROVED
     assert one.certificate == two.certificate

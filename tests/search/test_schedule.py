@@ -2,11 +2,9 @@
 
 import random
 from dataclasses import dataclass
-from functools import cache
 
 import pytest
 
-from bcverify.search.attempt import run_attempt
 from bcverify.search.schedule import drive
 from bcverify.search.search import Search
 from bcverify.spec.reader import read_spec
@@ -41,8 +39,8 @@ class Shuffler(Interrupt):
         self.slots, self.solve, self.random = lambda: slots, solve, random.Random(seed)
         self.tasks, self.most = [], 0
 
-    def start(self, task, wake):
-        self.tasks.append(Task(self, self.solve(task.candidate)))
+    def start(self, task, wake, threads=None):
+        self.tasks.append(Task(self, self.solve(task)))
         self.most = max(self.most, len(self.tasks))
         return self.tasks[-1]
 
@@ -54,7 +52,13 @@ class Shuffler(Interrupt):
 def case():
     overrides = {"family": "chain", "degree": "2,4,6", "ell": "1..3", "target": "0.999"}
     spec = read_spec(small("small.yaml"), overrides)
-    return spec, cache(lambda candidate: run_attempt(spec.problem, candidate))
+    answers = {}
+
+    def solve(task):
+        key = str(task.problem.initial), str(task)
+        return answers[key] if key in answers else answers.setdefault(key, task(1))
+
+    return spec, solve
 
 
 def test_the_result_does_not_depend_on_the_order_in_which_attempts_end(case):

@@ -8,7 +8,6 @@ from click.testing import CliRunner
 
 from bcverify.cli.main import main
 from bcverify.report.writer import render_report
-from bcverify.search.attempt import run_attempt
 from bcverify.search.planner import Planner
 from bcverify.spec.reader import parse_spec, spec_from_data
 
@@ -45,7 +44,7 @@ def invoke(*arguments):
 def searched(spec):
     search = Planner(spec)
     while upcoming := search.upcoming():
-        search.record(run_attempt(spec.problem, upcoming[0]))
+        search.record(upcoming[0](1))
     return search.result()
 
 

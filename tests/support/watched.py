@@ -7,7 +7,7 @@ from bcverify.cli import main, progress
 
 
 def watch(searches):
-    if searches[0].running and searches[0].result().bound > 0:
+    if searches[0].running and searches[0].bound > 0:
         Path("improving").touch()
 
 

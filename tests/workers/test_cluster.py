@@ -18,9 +18,7 @@ import pytest
 from flint import fmpq
 
 from bcverify.proof.checker import Proof
-from bcverify.search.attempt import run_attempt
 from bcverify.search.planner import Planner
-from bcverify.search.recheck import rechecked
 from bcverify.search.result import Outcome
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec
@@ -207,14 +205,14 @@ def test_a_missing_extra_is_named(monkeypatch):
 
 def test_what_a_worker_returns_is_checked_again():
     spec = read_spec(small("small.yaml"))
-    candidate = Planner(spec).upcoming()[0]
-    honest = run_attempt(spec.problem, candidate)
+    task = Planner(spec).upcoming()[1]
+    honest = task(1)
     boastful = replace(honest, proof=Proof(fmpq(1), None))
-    assert rechecked(spec.problem, candidate, boastful).bound == honest.bound < 1
+    assert task.rechecked(boastful).bound == honest.bound < 1
 
     constants = dict.fromkeys(honest.certificate.constants, fmpq(0))
     forged = replace(honest.certificate, constants=constants)
     for certificate in (None, forged, replace(forged, witnesses=None)):
-        attempt = rechecked(spec.problem, candidate, replace(boastful, certificate=certificate))
+        attempt = task.rechecked(replace(boastful, certificate=certificate))
         assert (attempt.outcome, attempt.bound) == (Outcome.UNVERIFIED, 0)
         assert attempt.certificate is None

@@ -1,0 +1,48 @@
+"""Intervals for the rule Confinement."""
+
+from collections.abc import Collection
+from math import sqrt
+
+from flint import fmpq
+
+from bcverify.model.distributions import Distribution
+from bcverify.model.interval import Interval
+from bcverify.model.problem import Problem
+from bcverify.model.system import System
+from bcverify.numeric.floats import to_exact, to_float
+from bcverify.rules import Confinement
+
+_STEP, _STEPS = 1.1, 300
+
+
+def laws_of(system: System) -> dict[int, Distribution]:
+    """The law of each noise variable, taken alone."""
+    laws = {i: entry.marginals()[i - own.start] for i, (entry, own) in system.entries.items()}
+    return {i: law for i, law in laws.items() if isinstance(law, Distribution)}
+
+
+def inner_noise(system: System) -> list[int]:
+    """The noise that must be confined: that inside calls, with all that it is correlated with."""
+    laws = laws_of(system)
+    infinite = (i for i in system.inner_draws if i in laws and not laws[i].outcomes())
+    return sorted({j for i in infinite for j in system.entries[i][1]})
+
+
+def confinement(problem: Problem, chosen: Collection[int], risk: float) -> Confinement:
+    """The narrowest intervals whose tails add up to about this risk over the horizon."""
+    laws = laws_of(problem.system)
+    tail = 0.0 if problem.horizon is None else risk / max(int(problem.horizon), 1) / len(chosen)
+    return Confinement(tuple((i, _interval(laws[i], tail)) for i in chosen))
+
+
+def _interval(law: Distribution, tail: float) -> Interval:
+    support, mean = law.support(), law.moment(1)
+    if support.ends or not tail:
+        return support
+    reach = sqrt(to_float(law.moment(2) - mean**2))
+    for _ in range(_STEPS):
+        half: fmpq = to_exact(reach := reach * _STEP, bits=8)
+        interval = Interval(mean - half, mean + half) & support
+        if to_float(law.outside(interval)) <= tail:
+            break
+    return interval

@@ -1,0 +1,109 @@
+"""The constants of the search. None bears on soundness. Seconds are those of `sos.size`.
+
+A *gain* is the natural logarithm of the factor by which a step is expected to cut the risk.
+"""
+
+from flint import fmpq
+
+from bcverify.sos.candidate import Fineness
+
+# The budget
+
+BUDGET = 100.0
+"""Seconds that a search may spend. Values that the user gave are tried whatever they cost."""
+ONE_STATE_BUDGET = 16.0
+BUDGET_WITH_TARGET = 480.0
+THRIFT = ((1e-6, 0.25), (1e-4, 0.5))
+"""Without a target, only this share of the budget is spent once the risk is below this level."""
+NEGLIGIBLE_RISK = 1e-10
+"""About the least risk that double precision resolves. Below it only a bound of 1 is sought."""
+CERTAINTY_BUDGET = 6.0
+"""Seconds for which a bound of 1 is sought once the risk is negligible."""
+WHOLE_BUDGET = 40.0
+"""Seconds for a first certificate of the whole problem, when only a proof in parts is known."""
+EARLY_STOP = 1.0
+"""A solve of more seconds than this ends as soon as it meets the target."""
+LARGE = 6.0
+"""A task of more seconds than this gets every core, and is never started ahead of its turn."""
+WORTH_FINISHING = 1.0
+"""A task of fewer seconds than this runs on when it is no longer wanted: a new worker costs
+more."""
+
+# The ladders of a climb
+
+DEGREES = tuple(range(2, 22, 2))
+ELLS = (1, 2, 3, 5, 8, 13, 21, 34)
+SHORT_HORIZON = 100
+"""Up to this horizon, the ladder for ℓ ends in a fully time-varying certificate."""
+LONG_HORIZON = 1_000
+"""Past this many steps, a climb that proves nothing also tries unbounded time."""
+INTERVALS = (1, 2, 4, 8, 16)
+TIME_DEGREES = (3,)
+"""The ladders for ℓ and k in continuous time."""
+BETAS = {
+    "kibc2": (fmpq(1), fmpq(1, 4), fmpq(1, 16), fmpq(1, 128), fmpq(4)),
+    "invariant": (fmpq(9, 10), fmpq(99, 100), fmpq(1, 2), fmpq(999, 1000)),
+}
+RATES = (0.3, 3.0, 0.03, 30.0)
+"""β for `invariant` in continuous time, over the system's slowest time scale."""
+DECAYS = (1e-6, 1e-11, 1e-3, 1e-2)
+"""What `decay` tries for β^T."""
+FINENESS = (
+    Fineness(fmpq(1, 30), degree=1, cuts=0, variables=4),
+    Fineness(fmpq(1, 50), degree=5, cuts=1, variables=4),
+    Fineness(fmpq(1, 500), degree=5, cuts=2, variables=5),
+    Fineness(fmpq(1, 5_000), degree=5, cuts=4, variables=6),
+)
+CHEAP_COVER = 3.0
+"""A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds."""
+
+# Climbing
+
+LEAST_GAIN = 0.1
+"""A step pays if it adds this much to the logarithm of the odds of staying safe."""
+AFTER_A_MISS = 0.02
+FIRST_GAINS = {"degree": 2.0, "ell": 1.0, "fineness": 1.0, "opened": 0.7, "forever": 3.0}
+"""The gain to expect of a ladder before it has been tried. Others start as after a miss."""
+SWEEP_GAIN = 0.5
+DEGREE_PATIENCE = 2
+UNPROVED_RUNGS = 7
+RUNGS_WITH_VARIANTS = 3
+DOUBT = 1.4
+"""Each attempt that proves nothing divides a climb's expected gain by this."""
+TIGHT = fmpq(999, 1000)
+"""Past this bound, optional variants are not worth their cost."""
+TINY_SLACK = 1e-7
+"""A smaller slack per step may be rounding alone, which unbounded time does not pay for."""
+
+# Choosing between approaches
+
+CATCH_UP = 2.0
+"""An approach that lags is charged this factor for each step that it needs to draw level."""
+OVERHEAD = 0.3
+"""Seconds charged for opening an approach, so that a cheap climb is not interrupted."""
+GAINS = {"gaussian": 6.0, "survey": 1.0, "region": 2.0, "starts": 2.0, "failures": 1.5}
+SURE_GAIN = 3.0
+"""The gain to expect of a step without noise, which proves 1 or nothing."""
+SURELY_UNSAFE = 0.97
+"""If simulation puts the risk above this, a part gets only its first attempt."""
+MANY_PARTS = 8
+"""With more parts than this, one goes ahead to find the template that the others start from."""
+
+# Simulation, regions and rules
+
+RUNS, RECORDS = 200, 100
+WIDTHS = (12.0, 5.0, 25.0, 2.0)
+SURE_WIDTHS = (1.5, 3.0, 8.0, 1.1)
+"""A region is this many times as wide as the runs' spread; without noise, the second list."""
+ROOMY = 8.0
+"""A side that cannot be this many spreads away, well short of the state set's, is left open."""
+CLEARANCE = 0.6
+"""The share of the way from the runs to the state set's side that a region may take."""
+TAILS = (1e-4, 1e-7, 1e-2)
+"""The risk spent on confining unbounded noise."""
+MOST_PIECES = 16
+"""Up to this many pieces of X0 each get a part."""
+MOST_CUTS = 24
+FEW_STATES = 8
+"""With more states than this, a part that counts few failures is only projected."""
+MOST_KEPT, MOST_KEPT_LINEAR = 5, 200

@@ -1,0 +1,85 @@
+"""Whether the families and options that a spec names suit its problem."""
+
+from collections.abc import Iterator
+
+from bcverify.families import FAMILIES, GAUSSIAN, NAMES, covered_by, family_of
+from bcverify.model.distributions import Normal
+from bcverify.model.formula import Call, Formula
+from bcverify.model.problem import Problem
+from bcverify.model.traits import Trait, uncovered
+from bcverify.spec.contents import Spec
+from bcverify.spec.errors import InputError
+from bcverify.spec.quoting import quote
+from bcverify.spec.writer import format_formula
+
+_BY_RULES = frozenset({Trait.INNER_NOISE, Trait.BLOW_UP})
+"""Traits that a rule removes before any family sees them."""
+
+
+def obstacle(name: str, problem: Problem) -> Trait | None:
+    """What keeps a family from serving. One that shows safety may leave arrival to another."""
+    traits = problem.traits - _BY_RULES
+    if Trait.INNER_NOISE in problem.traits:
+        traits |= {Trait.DISTURBANCES}
+    if Trait.FAILURES in traits and problem.must_arrive and name != GAUSSIAN:
+        traits -= {Trait.FAILURES} if name == "decay" else {Trait.DEADLINE, Trait.EVENTUALLY}
+    if name == "decay" and Trait.DEADLINE not in traits and Trait.UNBOUNDED not in traits:
+        return Trait.FAILURES
+    return uncovered(traits, covered_by(name, traits))
+
+
+def require_a_family(spec: Spec) -> None:
+    problem, names = spec.problem, spec.search.family
+    if names and all(obstacle(name, problem) for name in names):
+        able = ", ".join(name for name in NAMES if not obstacle(name, problem))
+        raise InputError(
+            spec.source, "search", f"{_refusal(names[0], problem)}; use {able}, or leave family out"
+        )
+
+
+def ignored_options(spec: Spec) -> Iterator[str]:
+    problem, options = spec.problem, spec.search
+    for name in options.family:
+        if obstacle(name, problem):
+            yield f"It was left out that {_refusal(name, problem).removeprefix('family: ')}."
+    named = [name for name in options.family if not obstacle(name, problem)]
+    used = {
+        key
+        for name in named
+        if name in FAMILIES
+        for key in ("degree", "cover", *family_of(name, problem.traits).keys)
+    }
+    for key in ("degree", "ell", "k", "alpha", "beta", "cover"):
+        if getattr(options, key) and named and key not in used:
+            yield f"The option {key} was ignored: {' and '.join(named)} has no use for it."
+    takes_beta = problem.system.is_deterministic or problem.must_arrive or options.alpha
+    if options.beta and not options.family and not (takes_beta or options.ell == (0,)):
+        yield "The option beta was ignored: chain has no use for it. Name a family, such as kibc2."
+
+
+def _refusal(name: str, problem: Problem) -> str:
+    trait = obstacle(name, problem)
+    cause = f"family: {name} does not cover {trait}{_in_the_way(problem, trait)}"
+    if trait is Trait.CONTINUOUS:
+        return f"{cause}, since it counts steps"
+    plain = name in FAMILIES and Trait.MODES not in covered_by(name, problem.traits)
+    return f"{cause}, since it needs plain polynomial dynamics" if plain else cause
+
+
+def _in_the_way(problem: Problem, trait: Trait | None) -> str:
+    """The first term of the dynamics that has the trait."""
+    system = problem.system
+    odd = {i for i, draw in system.draws.items() if not isinstance(draw, Normal)}
+    for name, f in zip(system.variables, system.step, strict=True):
+        for monomial, c in f.terms.items():
+            term = Formula({monomial: c})
+            powers = sum(
+                2 if isinstance(a, Call) else k for a, k in monomial if Formula.atom(a).variables
+            )
+            if (
+                trait in (Trait.NONLINEAR, Trait.MODES)
+                and powers > 1
+                and (trait is Trait.NONLINEAR or term.calls)
+            ) or (trait is Trait.NON_NORMAL and term.variables & odd):
+                return f" (the term {quote(format_formula(term, system.names))} of {name})"
+    return ""

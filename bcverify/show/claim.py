@@ -1,0 +1,89 @@
+"""What a result claims, in plain words."""
+
+from collections.abc import Iterator, Sequence
+
+from flint import fmpq
+
+from bcverify.model.problem import OnExit, Problem
+from bcverify.proof.refutation import Counterexample
+from bcverify.report.rounding import format_bound
+from bcverify.search.result import Result, Status
+from bcverify.show.outline import listed, outline
+from bcverify.spec.quoting import label
+from bcverify.spec.writer import format_number
+
+_ASSUMED = (
+    "This bound holds only if no run ever leaves the state set, even after it has failed. That was "
+    "assumed, not proved, and where runs can leave it the true probability may be lower. Use "
+    "on_exit: stop or on_exit: unsafe for a proof without the assumption."
+)
+_ON_EXIT = {
+    OnExit.STOP: "A run that leaves the state set ends there and counts as safe",
+    OnExit.UNSAFE: "A run that leaves the state set counts as a failure",
+    OnExit.ASSUME: "Runs are assumed never to leave the state set",
+}
+
+
+def success(problem: Problem) -> str:
+    """What a run must do, as in "a run stays safe for 10 steps"."""
+    horizon = problem.horizon
+    if horizon is None:
+        return "reaches the goal safely" if problem.must_arrive else "stays safe for all time"
+    if problem.system.continuous:
+        time = f"time {format_number(fmpq(horizon))}"
+        return (
+            f"reaches the goal safely by {time}"
+            if problem.must_arrive
+            else f"stays safe up to {time}"
+        )
+    steps = f"{horizon} step{'s' * (horizon != 1)}"
+    if problem.must_arrive:
+        return f"reaches the goal safely within {steps}"
+    return f"stays safe for {steps}" if horizon else "stays safe at time 0"
+
+
+def describe(result: Result) -> Iterator[str]:
+    problem = result.problem
+    if result.status is Status.REFUTED and result.counterexample:
+        yield _refutation(problem, result.counterexample)
+    elif result.bound > 0:
+        chance = "1" if result.bound == 1 else f"at least {format_bound(result.bound)}"
+        hostile = ", whatever the disturbances do" * bool(problem.system.disturbances)
+        yield (
+            f"From every start in the initial set, a run {success(problem)} "
+            f"with probability {chance}{hostile}."
+        )
+        yield f"{_ON_EXIT[problem.on_exit]} (on_exit: {problem.on_exit})."
+        yield from outline(result)
+        if result.proof and result.proof.paper_bound is not None:
+            paper = format_bound(result.proof.paper_bound)
+            yield f"The paper's formula gives {paper} on the same certificate (paper_bound)."
+    else:
+        doing = success(problem).replace("reaches", "reaching").replace("stays", "staying")
+        yield f"No bound above 0 is proved on {doing}."
+
+
+def conditions(result: Result) -> str | None:
+    """What a conditional bound rests on."""
+    if result.status is not Status.CONDITIONAL:
+        return None
+    rounded = (
+        f"This bound is for the problem with {listed([*map(label, result.problem.rounded)])} "
+        "rounded to 30 digits. Write rational numbers there for a proof without that condition."
+    )
+    assumed = result.problem.on_exit is OnExit.ASSUME
+    return " ".join([_ASSUMED] * assumed + [rounded] * bool(result.problem.rounded))
+
+
+def _refutation(problem: Problem, failure: Counterexample) -> str:
+    def values(names: Sequence[str], numbers: Sequence[fmpq]) -> str:
+        pairs = zip(names, numbers, strict=False)
+        return listed([f"{name} = {format_number(value)}" for name, value in pairs], ", ")
+
+    start = f"The start {values(problem.system.variables, failure.start)} is in the initial set"
+    if not failure.step and problem.fails_at(failure.start):
+        return f"{start} and fails at time 0, so no bound holds."
+    held = values([name for name, _ in problem.system.disturbances], failure.disturbances)
+    outcome = "has failed or not arrived" if problem.must_arrive else "has failed"
+    run = f"its run with {held} throughout" if held else "its run"
+    return f"{start}, and {run} {outcome} by step {failure.step}, so no bound holds."

@@ -1,0 +1,1 @@
+"""The choices of a `gaussian` certificate, made in floating point."""
