@@ -14,4 +14,4 @@ sets:
     - {x1: [6, 7], x2: [6, 7]}
 horizon: 5
 on_exit: stop
-target: 0.97
+target: 0.999

@@ -11,4 +11,4 @@ sets:
   initial: {x1: [-0.05, 0.05], x2: [-0.05, 0.05]}
 horizon: 10
 on_exit: unsafe
-target: 0.997
+target: 0.9996

@@ -13,4 +13,4 @@ sets:
   initial: {x1: [21, 22], x2: [21, 22], x3: [21, 22]}
 horizon: 10
 on_exit: unsafe
-target: 0.2
+target: 0.71
