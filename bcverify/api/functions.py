@@ -16,7 +16,7 @@ from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.search.startup import PRELOAD
-from bcverify.simulation.estimate import DEFAULT_RUNS, Estimate
+from bcverify.simulation.estimate import Estimate
 from bcverify.spec.contents import Spec
 from bcverify.spec.document.encoding import read_text
 from bcverify.spec.reader import read_spec, spec_from_data
@@ -95,15 +95,15 @@ def check(path: str | PathLike[str], *, spec: Spec | Source | None = None) -> Re
 
 
 def simulate(
-    spec: Spec | Source, *, runs: int = DEFAULT_RUNS, seed: int | None = 0, steps: int | None = None
+    spec: Spec | Source, *, runs: int | None = None, seed: int | None = 0, steps: int | None = None
 ) -> Estimate:
-    """Estimate the probability of safety from the worst start found. This is not a proof.
+    """Estimate the probability of the spec's claim from the worst start found. This is not a proof.
 
     A `seed` of None draws a fresh one, as in NumPy.
     """
     from bcverify.simulation import monte_carlo
 
-    runs = DEFAULT_RUNS if runs is None else whole("runs", runs, 1)
+    runs = None if runs is None else whole("runs", runs, 1)
     seed = secrets.randbits(64) if seed is None else whole("seed", seed, 0)
     steps = None if steps is None else whole("steps", steps, 0)
     return monte_carlo.simulate(_loaded(spec).problem, runs, seed, steps)

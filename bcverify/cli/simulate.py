@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import click
+from flint import fmpq
 
 from bcverify.cli.output import json_option, say, say_json
 from bcverify.cli.problem import FILE, horizon_option, on_exit_option, overrides
@@ -17,23 +18,22 @@ from bcverify.spec.quoting import label
 @click.option(
     "--runs",
     type=click.IntRange(min=1),
-    default=estimate.DEFAULT_RUNS,
-    show_default=True,
-    help="Runs from the worst start found.",
+    help="Runs from the worst start found. [default: 100000; fewer if they would take long]",
 )
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option(
     "--steps",
     type=click.IntRange(min=0),
-    help="Cut each run here. [default: the horizon, up to 10000; 1000 for unbounded time]",
+    help="Cut each run here; in continuous time, after about this many steps of the integrator. "
+    "[default: the horizon, up to 10000; 1000 for unbounded time]",
 )
 @horizon_option
 @on_exit_option
 @json_option
 def command(
-    path: Path, runs: int, seed: int, steps: int | None, as_json: bool, **options: str | None
+    path: Path, runs: int | None, seed: int, steps: int | None, as_json: bool, **options: str | None
 ) -> None:
-    """Estimate the probability of staying safe, by simulation.
+    """Estimate the probability of staying safe, or of arriving safely, by simulation.
 
     This is evidence, not a proof. The exit code is 0 whatever the estimate is, and 2 for bad input.
     """
@@ -46,11 +46,11 @@ def command(
         found = simulate(problem, runs, seed, steps)
     except InputError as error:
         raise InputError(spec.source, error.place, error.cause) from None
-    notes = estimate.caveats(found) + estimate.exit_warnings(
-        problem.on_exit, found.left, found.steps
-    )
+    notes = estimate.caveats(found, problem)
+    notes += estimate.exit_warnings(problem, found.left, estimate.followed(found, problem))
     if as_json:
-        settings = {"horizon": problem.horizon, "on_exit": problem.on_exit, "seed": seed}
+        horizon = float(problem.horizon) if isinstance(problem.horizon, fmpq) else problem.horizon
+        settings = {"horizon": horizon, "on_exit": problem.on_exit, "seed": seed}
         say_json(
             {
                 "name": spec.name,

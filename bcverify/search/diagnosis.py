@@ -1,82 +1,144 @@
 """What a quick simulation adds to the result of a search."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from math import ceil, floor, inf, log10
+
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.problem import OnExit, Problem
-from bcverify.proof.obligations import landing
 from bcverify.search.result import Result, Status
+from bcverify.simulation.effort import afforded, scouted
 from bcverify.simulation.estimate import (
     Estimate,
     caveats,
-    counted,
     exit_warnings,
     interval_text,
-    start_text,
+    span_text,
+    values_text,
 )
-from bcverify.simulation.monte_carlo import simulate
-from bcverify.simulation.runs import End
+from bcverify.simulation.monte_carlo import faithful_simulator, measure
+from bcverify.simulation.runs import Budget, End
 from bcverify.simulation.simulator import Simulator
 
-_RUNS = 3_000
-_STEPS = 1_000
-_WORK = 40_000
-"""Steps times terms of the dynamics: large systems are followed for fewer steps."""
-_GLANCE_STARTS, _GLANCE_COPIES, _GLANCE_STEPS = 12, 10, 300
+Stop = Callable[[], bool] | None
+
+_RUNS, _STEPS, _SECONDS = 3_000, 1_000, 5.0
+"""At most this many runs, for at least this many steps if they fit the nominal time."""
+_GLANCE_STARTS, _GLANCE_RUNS, _GLANCE_STEPS, _GLANCE_SECONDS = 12, 120, 256, 1.0
+_SURE = 0.99
+"""Without a target, a deadline would do if this share of the runs from each start meets it."""
 
 
-def diagnose(result: Result, target: fmpq | None = None) -> list[str]:
-    """Sentences for the summary; none when the problem cannot be simulated."""
+def diagnose(result: Result, target: fmpq | None = None, stop: Stop = None) -> list[str]:
+    """Sentences for the summary; none when the problem cannot be simulated, or `stop` says so."""
     try:
-        if result.status is Status.REFUTED:
+        if result.status is Status.REFUTED or (stop and stop()):
             return []
         if result.bound > 0 and result.bound >= (target or 0):
-            return _glance_at_exits(result.problem)
-        return _explain(result.problem, float(target or 0))
+            said = _glance_at_exits(result.problem, stop)
+        else:
+            said = _explain(result.problem, float(target or 0), stop)
+        return [] if stop and stop() else said
     except Exception:  # this is advice, and must never cost the result that it comes with
         return []
 
 
-def _affordable_steps(problem: Problem, most: int) -> int:
-    terms = sum(len(f.terms) + 1 for f in problem.system.step)
-    return min(
-        most, max(_WORK // terms, 1), most if problem.horizon is None else int(problem.horizon)
-    )
+def _first(simulator: Simulator, steps: int) -> float:
+    """How long runs are followed before they may be taken to have settled."""
+    return 4 * simulator.motion.first if simulator.problem.system.continuous else steps
 
 
-def _glance_at_exits(problem: Problem) -> list[str]:
-    if problem.on_exit is OnExit.UNSAFE:
+def _glance_at_exits(problem: Problem, stop: Stop) -> list[str]:
+    faces = problem.state.where or any(side != Interval() for side in problem.state.box)
+    if problem.on_exit is OnExit.UNSAFE or not faces:
         return []
-    if not problem.state.where and landing(problem, 1) == problem.state.box:
-        return []
-    simulator, rng = Simulator(problem), np.random.default_rng(0)
-    steps = _affordable_steps(problem, _GLANCE_STEPS)
-    starts = np.repeat(np.hstack(simulator.starts(rng, _GLANCE_STARTS)), _GLANCE_COPIES, axis=1)
-    simulator.follow(rng, runs := simulator.launch(starts), [steps])
-    return exit_warnings(problem.on_exit, float(np.mean(runs.ends == End.LEFT)), steps)
+    simulator, rng = faithful_simulator(problem), np.random.default_rng(0)
+    count = min(_GLANCE_RUNS, max(simulator.motion.cost.break_even, 4))
+    runs = simulator.launch(simulator.spread(rng, count, _GLANCE_STARTS), watched=True)
+    budget = Budget(_GLANCE_SECONDS, stop=stop)
+    until = simulator.explore(rng, runs, _first(simulator, _GLANCE_STEPS), budget)
+    left = float(np.mean(runs.ends == End.LEFT))
+    return exit_warnings(problem, left, span_text(problem, until))
 
 
-def _explain(problem: Problem, target: float) -> list[str]:
-    found = simulate(problem, _RUNS, steps=_affordable_steps(problem, _STEPS))
-    within = f"within {counted(found.steps, 'step')}"
-    if found.runs > 1:
-        seen = f"{found.failed:,} of {found.runs:,} simulated runs failed {within}"
-    else:
-        seen = f"the simulated run {'failed' if found.failed else 'did not fail'} {within}"
-    seen = f"from the worst start found ({start_text(found)}), {seen}"
+def _explain(problem: Problem, target: float, stop: Stop) -> list[str]:
+    simulator = faithful_simulator(problem)
+    budget, aim = Budget(_SECONDS / 2, stop=stop), simulator.horizon
+    near = aim < simulator.motion.longest * budget.seconds / simulator.motion.cost.seconds(0)
+    until, cost = scouted(simulator, aim if near else _first(simulator, _STEPS), aim, budget)
+    effort = afforded(simulator, cost, _SECONDS, until, 2 * budget.taken + _STEPS, _RUNS)
+    found = measure(simulator, effort, stop=stop)
+    span = span_text(problem, until)
+    seen = f"from the worst start found ({values_text(found.start)}), {_outcome(found, span)}"
     return [
-        *_verdict(found, seen, target),
-        *exit_warnings(problem.on_exit, found.left, found.steps),
+        *_verdict(found, problem, seen, target),
+        *_blame(found, problem, target, stop),
+        *exit_warnings(problem, found.left, span),
     ]
 
 
-def _verdict(found: Estimate, seen: str, target: float) -> list[str]:
-    ceiling = f" Expect no bound above {interval_text(found)[1]}." if found.failed else ""
-    if found.high < (target or 0.5):
-        verdict = "The system looks unsafe" if found.high < 0.5 else "The target looks out of reach"
-        return [f"{verdict}: {seen}.{ceiling}"]
-    if found.unfinished or found.overflowed:
-        return [f"Simulation cannot tell if the system is safe: {seen}.{ceiling}", *caveats(found)]
-    if found.failed and found.low < target:
-        return [f"The target is close to the true probability: {seen}.{ceiling}"]
-    return [f"The proof looks too weak, rather than the system unsafe: {seen}.{ceiling}"]
+def _outcome(found: Estimate, span: str) -> str:
+    if found.runs == 1:
+        fate = (
+            "did not fail"
+            if found.arrived is None
+            else "arrived"
+            if found.arrived
+            else "did not arrive"
+        )
+        return f"the simulated run {'failed' if found.failed else fate} within {span}"
+    seen = f"{found.failed:,} of {found.runs:,} simulated runs failed within {span}"
+    return seen if found.arrived is None else f"{seen}, and {found.on_the_way:,} had not arrived"
+
+
+def _verdict(found: Estimate, problem: Problem, seen: str, target: float) -> list[str]:
+    undecided = found.unfinished if problem.must_arrive else 0  # they count against the estimate
+    known = found.estimate < 1 and not undecided
+    ceiling = f" Expect no bound above {interval_text(found)[1]}." if known else ""
+    if (high := found.high + undecided / found.runs) < (target or 0.5):
+        bad = "The goal looks out of reach" if problem.must_arrive else "The system looks unsafe"
+        return [f"{bad if high < 0.5 else 'The target looks out of reach'}: {seen}.{ceiling}"]
+    if found.unfinished or (found.overflowed and not problem.must_arrive):
+        claim = "runs arrive" if problem.must_arrive else "the system is safe"
+        verdict = f"Simulation cannot tell if {claim}"
+    elif known and found.low < target:
+        verdict = "The target is close to the true probability"
+    else:
+        fault = "the goal out of reach" if problem.must_arrive else "the system unsafe"
+        verdict = f"The proof looks too weak, rather than {fault}"
+    return [f"{verdict}: {seen}.{ceiling}", *caveats(found, problem)]
+
+
+def _blame(found: Estimate, problem: Problem, target: float, stop: Stop) -> list[str]:
+    if found.on_the_way is None or found.estimate == 1:
+        return []
+    late = found.on_the_way + found.overflowed
+    if found.failed - found.overflowed >= late:
+        return ["Failing is to blame, rather than not arriving: a later deadline would not help."]
+    blame = "Not arriving is to blame, rather than failing."
+    if problem.horizon is None or found.unfinished:
+        return [blame]
+    return [f"{blame} {_deadline(problem, target or _SURE, stop)}"]
+
+
+def _deadline(problem: Problem, share: float, stop: Stop) -> str:
+    """Follow runs from several starts past the horizon."""
+    simulator, rng = Simulator(replace(problem, horizon=None)), np.random.default_rng(0)
+    starts = simulator.spread(rng, 0, 2 * _GLANCE_STARTS)
+    count = min(_RUNS, simulator.motion.cost.break_even) // starts.shape[1]
+    varied = simulator.equations.is_noisy or simulator.equations.disturbances
+    runs = simulator.launch(starts, copies := max(count, 1) if varied else 1, watched=True)
+    first = max(_first(simulator, _STEPS), 4 * float(problem.horizon or 0))
+    until = simulator.explore(rng, runs, first, Budget(_SECONDS / 2, stop=stop))
+    arrived = runs.ends == End.ARRIVED
+    if arrived.mean() < share or arrived.reshape(-1, copies).mean(axis=1).min() < 0.5:
+        rest = f"{100 * (1 - arrived.mean()):.3g}% of runs do not arrive within"
+        return f"A later deadline may not be enough: {rest} {span_text(problem, until)}."
+    last = float(runs.clock[arrived].max())
+    if problem.system.continuous and 0 < last < inf:
+        unit = 10.0 ** (floor(log10(last)) - 1)
+        last = ceil(1.05 * last / unit) * unit
+    return f"A deadline of {span_text(problem, last)} would do in simulation: try --horizon {last:.12g}."

@@ -42,10 +42,9 @@ def sample_cloud(problem: Problem, runs: int, records: int) -> Cloud | None:
     away. They then reach as far as it takes most runs to end or settle, or as the effort allows.
     """
     simulator, rng = Simulator(problem), np.random.default_rng(0)
-    starts = np.hstack(simulator.starts(rng, runs))
+    starts = simulator.spread(rng, runs)
     if not starts.size:
         return None
-    starts = starts[:, np.arange(max(runs, starts.shape[1])) % starts.shape[1]]
     if isinstance(simulator.motion, Flows):
         steps = _STEPS + _STEPS_A_RECORD * records
         span = _span(simulator, simulator.motion, rng, starts)

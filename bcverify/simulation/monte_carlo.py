@@ -1,76 +1,82 @@
-"""A Monte Carlo estimate of the probability of staying safe, from the worst start found.
+"""A Monte Carlo estimate of the probability that a problem claims, from the worst start found.
 
 A pilot picks the start. The estimate comes from fresh runs, so the choice does not bias it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from bcverify.model.problem import Problem
 from bcverify.numeric.floats import Array, exact_point, to_float
-from bcverify.simulation.estimate import CONFIDENCE, DEFAULT_RUNS, Estimate, default_steps
-from bcverify.simulation.runs import End
+from bcverify.simulation.effort import Effort, batch_size, default_effort
+from bcverify.simulation.estimate import CONFIDENCE, Estimate
+from bcverify.simulation.pilot import Worst, worst_start
+from bcverify.simulation.runs import Budget, End, Runs
 from bcverify.simulation.simulator import Simulator
 from bcverify.spec.errors import InputError
 
-_BATCH = 20_000
-
-
-@dataclass(frozen=True)
-class _Round:
-    """Keep the `kept` worst starts, and add neighbours at this `spread` for the next round."""
-
-    kept: int
-    neighbours: int
-    spread: float
-
-
-_STARTS = 96
-_NOISY_PILOT = (_Round(8, 3, 0.15), _Round(4, 2, 0.04), _Round(1, 0, 0.0))
-_CERTAIN_STARTS = 2_000
-_CERTAIN_PILOT = (_Round(16, 60, 0.03), _Round(16, 60, 0.002), _Round(1, 0, 0.0))
+_ARRIVALS = {"first": 0.0, "median": 0.5, "p99": 0.99, "last": 1.0}
 
 
 def simulate(
-    problem: Problem, runs: int = DEFAULT_RUNS, seed: int = 0, steps: int | None = None
+    problem: Problem, runs: int | None = None, seed: int = 0, steps: int | None = None
 ) -> Estimate:
     """`steps` cuts every run short. Raises `InputError` when the problem cannot be sampled."""
-    for name, value, least in (("runs", runs, 1), ("seed", seed, 0), ("steps", steps or 0, 0)):
-        if value < least:
+    for name, value, least in (("runs", runs, 1), ("seed", seed, 0), ("steps", steps, 0)):
+        if value is not None and value < least:
             raise InputError("", name, f"must be at least {least}, not {value}")
-    steps = default_steps(problem.horizon) if steps is None else steps
-    steps = steps if problem.horizon is None else min(steps, int(problem.horizon))
-    simulator, rng = Simulator(problem), np.random.default_rng(seed)
+    simulator = faithful_simulator(problem)
+    return measure(simulator, default_effort(simulator, runs, steps), seed)
+
+
+def faithful_simulator(problem: Problem) -> Simulator:
+    """One that needs no stand-in for any noise, and has somewhere to start."""
+    simulator = Simulator(problem)
     for name in simulator.equations.stand_ins[:1]:
         cause = (
             "a list of moments cannot be sampled; to simulate, name a distribution that has them"
         )
         raise InputError("", f"noise {name}", cause)
-    start = _worst_start(simulator, rng, min(runs, DEFAULT_RUNS) // 2, steps)
+    if not simulator.known_starts.size:
+        raise InputError("", "initial set", "found no point in it to start from; is it empty?")
+    return simulator
 
-    certain = problem.system.is_deterministic
-    runs = 1 if certain else runs
-    failed, ends = 0, np.zeros(len(End), int)
-    for done in range(0, runs, _BATCH):
-        batch = simulator.launch(start[:, None], min(_BATCH, runs - done))
-        simulator.follow(rng, batch, [steps])
-        failed += int(simulator.failures(batch).sum())
+
+def measure(
+    simulator: Simulator, effort: Effort, seed: int = 0, stop: Callable[[], bool] | None = None
+) -> Estimate:
+    problem, rng = simulator.problem, np.random.default_rng(seed)
+    worst = worst_start(simulator, rng, effort, stop)
+    ends, arrivals = np.zeros(len(End), int), []
+    failed = unfinished = taken = 0
+    for batch, steps in _batches(simulator, rng, effort, worst, stop):
         ends += np.bincount(batch.ends, minlength=len(End))
-    safe = runs - failed
-    low, high = (float(safe), float(safe)) if certain else binomial_interval(safe, runs)
-    point = map(to_float, exact_point(simulator.frame, start))
+        failed += int((simulator.failures(batch) & ~batch.going).sum())
+        unfinished += int((batch.going & (batch.clock < simulator.horizon)).sum())
+        arrivals.append(batch.clock[batch.ends == End.ARRIVED])
+        taken = max(taken, steps)
+    runs, goal, flows = int(ends.sum()), problem.must_arrive, problem.system.continuous
+    good = runs - failed - goal * int(ends[End.GOING])
+    noisy = simulator.equations.is_noisy
+    low, high = binomial_interval(good, runs) if noisy else (float(good), float(good))
+    point = map(to_float, exact_point(simulator.frame, worst.start))
     return Estimate(
-        estimate=safe / runs,
+        estimate=good / runs,
         low=low,
         high=high,
         start=dict(zip(problem.system.variables, point, strict=True)),
         runs=runs,
         failed=failed,
         left=int(ends[End.LEFT]) / runs,
-        steps=steps,
-        unfinished=0 if steps == problem.horizon else int(ends[End.GOING]),
+        steps=taken if flows else int(effort.until),
+        unfinished=unfinished,
         overflowed=int(ends[End.OVERFLOWED]),
+        time=float(effort.until) if flows else None,
+        disturbances=simulator.described(worst.strategy),
+        arrived=int(ends[End.ARRIVED]) if goal else None,
+        on_the_way=int(ends[End.GOING]) if goal else None,
+        arrival=_quantiles(np.hstack(arrivals)) if goal and ends[End.ARRIVED] else None,
     )
 
 
@@ -84,30 +90,28 @@ def binomial_interval(successes: int, trials: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _worst_start(simulator: Simulator, rng: np.random.Generator, budget: int, steps: int) -> Array:
-    """Rank starts by failures, then by whether a run may still fail after the cut, and then by
-    how near the nearest tenth of their runs came to failing."""
-    certain = simulator.problem.system.is_deterministic
-    pieces = simulator.starts(rng, _CERTAIN_STARTS if certain else _STARTS)
-    if not any(points.size for points in pieces):
-        raise InputError("", "initial set", "found no point in it to start from; is it empty?")
-    for stage in _CERTAIN_PILOT if certain else _NOISY_PILOT:
-        starts, first = np.unique(np.hstack(pieces), axis=1, return_index=True)
-        if starts.shape[1] == 1:
-            return starts[:, 0]
-        owner = np.repeat(np.arange(len(pieces)), [p.shape[1] for p in pieces])[first]
-        copies = 1 if certain else max(budget // starts.shape[1], 10)
-        runs = simulator.launch(starts, copies, np.zeros(starts.shape[1], np.intp))
-        simulator.follow(rng, runs, [steps])
-        nearness = np.sort(runs.nearness.clip(max=0).reshape(-1, copies), axis=1)[
-            :, copies * 9 // 10
-        ]
-        settled = ~runs.going.reshape(-1, copies).any(axis=1) | (steps == simulator.problem.horizon)
-        worst = np.lexsort(
-            (-nearness, settled, -simulator.failures(runs).reshape(-1, copies).sum(axis=1))
+def _batches(
+    simulator: Simulator,
+    rng: np.random.Generator,
+    effort: Effort,
+    worst: Worst,
+    stop: Callable[[], bool] | None,
+) -> Iterator[tuple[Runs, int]]:
+    """The runs of the estimate, and the steps that each batch took."""
+    if worst.run:
+        yield worst.run
+        return
+    runs, size = effort.runs if simulator.equations.is_noisy else 1, batch_size(simulator)
+    for done in range(0, runs, size):
+        batch = simulator.launch(
+            worst.start[:, None], min(size, runs - done), np.array([worst.strategy])
         )
-        worst = worst[: stage.kept]
-        for i, region in enumerate(simulator.initial):
-            own = starts[:, worst[owner[worst] == i]]
-            pieces[i] = np.hstack([own, region.near(rng, own, stage.spread, stage.neighbours)])
-    return np.hstack(pieces)[:, 0]
+        simulator.follow(
+            rng, batch, [effort.until], budget := Budget(steps=effort.steps, stop=stop)
+        )
+        yield batch, budget.taken
+
+
+def _quantiles(times: Array) -> dict[str, float]:
+    values = np.quantile(times, list(_ARRIVALS.values()), method="inverted_cdf")
+    return dict(zip(_ARRIVALS, values.tolist(), strict=True))

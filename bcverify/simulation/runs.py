@@ -70,7 +70,7 @@ class Runs:
         return {name: a for name, a in vars(self).items() if isinstance(a, np.ndarray)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cost:
     """Array operations, and numbers computed for each run."""
 
@@ -87,24 +87,29 @@ class Cost:
         """On a nominal machine. A clock would make results differ from one call to the next."""
         return 2e-6 * self.operations + 1e-9 * self.size * runs
 
-    def runs_within(self, seconds: float) -> int:
-        return int((seconds - self.seconds(0)) / (self.seconds(1) - self.seconds(0)))
+    @property
+    def break_even(self) -> int:
+        """The number of runs that cost twice as much as none."""
+        return int(self.seconds(0) / (self.seconds(1) - self.seconds(0)))
 
 
 @dataclass
 class Budget:
-    """What may still be spent, in nominal seconds and in steps. `stop` is asked at each step."""
+    """What may be spent, in nominal seconds and in steps, and what was. `stop` is asked often."""
 
     seconds: float = inf
     steps: float = inf
     stop: Callable[[], bool] | None = None
     spent: Cost = Cost(0, 0)
+    taken: int = 0
 
     @property
     def is_spent(self) -> bool:
-        return self.seconds <= 0 or self.steps <= 0 or bool(self.stop and self.stop())
+        late = self.spent.seconds(1) >= self.seconds or self.taken >= self.steps
+        return late or bool(self.stop and self.stop())
 
     def spend(self, cost: Cost, runs: int) -> None:
-        self.seconds -= cost.seconds(runs)
-        self.steps -= 1
-        self.spent += Cost(cost.operations, cost.size * runs)
+        self.taken += 1
+        self.spent = Cost(
+            self.spent.operations + cost.operations, self.spent.size + cost.size * runs
+        )

@@ -1,17 +1,20 @@
 """Many runs of a problem at once, in floating point and in coordinates centred on its starts."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, cached_property, reduce
 from math import inf
 
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
 from bcverify.model.sets import hull
 from bcverify.numeric.floats import Array, Index, Mask, to_float
 from bcverify.numeric.pieces import FloatPiece, frame_at
+from bcverify.simulation.dynamics import reach
 from bcverify.simulation.endings import Endings
+from bcverify.simulation.estimate import values_text
 from bcverify.simulation.flows import Flows
 from bcverify.simulation.runs import Budget, End, Runs
 from bcverify.simulation.steps import Steps
@@ -31,6 +34,7 @@ class Simulator:
         pieces = (problem.state, *problem.initial, *problem.unsafe, *problem.goal)
         self.frame = frame = frame_at(reduce(hull, (p.box for p in problem.initial)), pieces)
         self.initial = [FloatPiece(piece, frame) for piece in problem.initial]
+        self._rare = cache(self._search)
         self.endings = Endings(problem, frame)
         self.motion: Steps | Flows
         if problem.system.continuous:
@@ -43,11 +47,21 @@ class Simulator:
         """For each piece of the initial set, its part of about `count` starts. It may have none."""
         share = max(count // len(self.initial), 4)
         found = [region.sample(rng, share) for region in self.initial]
-        tries = max(min(2_000, 200_000 // len(self.frame.centre)), share)
-        for i, region in enumerate(self.initial):
-            if not found[i].size:
-                found[i] = region.sample(rng, tries)[:, :share]
-        return found
+        return [own if own.size else self._rare(i)[:, :share] for i, own in enumerate(found)]
+
+    @cached_property
+    def known_starts(self) -> Array:
+        """A few of each piece in which any are found."""
+        return np.hstack(self.starts(np.random.default_rng(0), 4))
+
+    def spread(self, rng: np.random.Generator, runs: int, starts: int | None = None) -> Array:
+        """A start for each of this many runs, or for more, so that every piece has some."""
+        points = np.hstack(self.starts(rng, starts or runs))
+        return (
+            points[:, np.arange(max(runs, points.shape[1])) % points.shape[1]]
+            if points.size
+            else points
+        )
 
     @np.errstate(all="ignore")
     def launch(
@@ -91,15 +105,19 @@ class Simulator:
         ids = np.flatnonzero(runs.going & (runs.clock < times[-1]))
         live = runs.take(ids)
         while ids.size and not budget.is_spent:
-            marks = times.searchsorted(live.clock, "right") if len(times) > 1 else 0
-            budget.spend(self.motion.step(rng, live, times[marks], times[-1]), ids.size)
+            stop = (
+                times[marks := times.searchsorted(live.clock, "right")]
+                if len(times) > 1
+                else times[0]
+            )
+            budget.spend(self.motion.step(rng, live, stop, times[-1]), ids.size)
             if len(live.low):
                 np.fmin(live.low, live.states, out=live.low)
                 np.fmax(live.high, live.states, out=live.high)
             going = live.going
             if paths is not None:
-                seen = np.flatnonzero(~going | (live.clock >= times[marks]))
-                paths[np.broadcast_to(marks, ids.shape)[seen], :, ids[seen]] = live.states.T[seen]
+                seen = np.flatnonzero(~going | (live.clock >= stop))
+                paths[marks[seen], :, ids[seen]] = live.states.T[seen]
             going &= live.clock < times[-1]
             if not going.all():
                 over, rest = np.flatnonzero(~going), np.flatnonzero(going)
@@ -165,6 +183,36 @@ class Simulator:
             moved: Array = centre[:, None] + radius[:, None] * states
         return moved
 
+    def described(self, strategy: int) -> str | None:
+        """How a strategy chooses the disturbances, if there are any."""
+        adversary, system = self.adversary, self.problem.system
+        if not self.equations.disturbances:
+            return None
+        if strategy < adversary.random:
+            names = (name for name, _ in system.disturbances)
+            held = zip(names, map(to_float, self.held(strategy)), strict=True)
+            return f"held at {values_text(dict(held))}"
+        away = "away from the goal" if self.problem.goal else "away from the starts"
+        return ("drawn at random", "aimed at the nearest failure", f"aimed {away}")[
+            strategy - adversary.random
+        ]
+
+    def held(self, corner: int) -> Point:
+        """The value of each disturbance of the system, under a strategy that holds a corner."""
+        upper = dict(
+            zip(
+                self.equations.disturbances, self.adversary.corners[:, corner].tolist(), strict=True
+            )
+        )
+        return tuple(
+            reach(side)[upper.get(i, 0) > 0] for i, side in self.problem.system.ranges.items()
+        )
+
+    def _search(self, piece: int) -> Array:
+        """Starts of a piece in which a few tries find none."""
+        tries = max(min(2_000, 200_000 // len(self.frame.centre)), 4)
+        return self.initial[piece].sample(np.random.default_rng(0), tries)
+
     def _settled(self, runs: Runs, before: Array) -> bool:
         now, before = (runs.high - runs.low)[:, runs.going], before[:, runs.going]
         if not self.equations.is_noisy:
@@ -174,6 +222,6 @@ class Simulator:
     def _few_points(self) -> Array:
         """Near some starts, since a start itself may be special."""
         rng = np.random.default_rng(0)
-        points = np.hstack([np.zeros((len(self.frame.centre), 1)), *self.starts(rng, 4)])
+        points = np.hstack([np.zeros((len(self.frame.centre), 1)), self.known_starts])
         points = points[:, np.unique(np.linspace(0, points.shape[1] - 1, 4).astype(int))]
         return rng.normal(points, 1e-3)

@@ -15,9 +15,10 @@ _DRAW = 15
 
 
 class Steps:
-    """`cost` is that of one step, and `first` a time in which runs show how they move."""
+    """`cost` is that of one step, `longest` the most time that one covers, and `first` a time in
+    which runs show how they move."""
 
-    first = 32.0
+    longest, first = 1.0, 32.0
 
     def __init__(self, system: System, frame: Frame, endings: Endings) -> None:
         self.equations = own = Map(system, frame)
