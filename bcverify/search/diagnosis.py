@@ -141,4 +141,5 @@ def _deadline(problem: Problem, share: float, stop: Stop) -> str:
     if problem.system.continuous and 0 < last < inf:
         unit = 10.0 ** (floor(log10(last)) - 1)
         last = ceil(1.05 * last / unit) * unit
-    return f"A deadline of {span_text(problem, last)} would do in simulation: try --horizon {last:.12g}."
+    span = span_text(problem, last)
+    return f"A deadline of {span} would do in simulation: try --horizon {last:.12g}."

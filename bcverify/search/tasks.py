@@ -76,10 +76,9 @@ def _unverified(attempt: Attempt, why: str) -> Attempt:
 @dataclass(frozen=True, eq=False)
 class Refute(Task):
     def __call__(self, threads: int) -> Counterexample | None:
-        from bcverify.search.counterexample import failing_start
+        from bcverify.search.counterexample import find_counterexample
 
-        start = failing_start(self.problem)
-        return Counterexample(start) if start else None
+        return find_counterexample(self.problem)
 
     def __str__(self) -> str:
         return "to find a run that fails"

@@ -143,9 +143,8 @@ def caveats(found: Estimate, problem: Problem) -> list[str]:
             later = "A run may arrive later, so the probability may be higher."
         elif problem.system.is_deterministic:
             later = "It may fail later."
-        notes.append(
-            f"The simulation was cut at {followed(found, problem)}, with {going} still going. {later}"
-        )
+        cut = followed(found, problem)
+        notes.append(f"The simulation was cut at {cut}, with {going} still going. {later}")
     if found.overflowed:
         fate = "failed" if problem.must_arrive else "safe"
         notes.append(

@@ -29,7 +29,7 @@ _CERTAIN = (_Round(16, 60, 0.03), _Round(16, 60, 0.002), _Round(1, 0, 0.0))
 
 @dataclass(frozen=True)
 class Worst:
-    """`run` is the pilot's run from the start and its steps, if it had one and there is no noise."""
+    """`run` is the pilot's run from that start, with its steps, if there is no noise."""
 
     start: Array
     strategy: int
@@ -41,11 +41,11 @@ def worst_start(
     rng: np.random.Generator,
     effort: Effort,
     stop: Callable[[], bool] | None = None,
+    strategies: Index | None = None,
 ) -> Worst:
-    certain, strategies = (
-        not simulator.equations.is_noisy,
-        np.arange(simulator.adversary.strategies),
-    )
+    """Among all strategies, unless some are given."""
+    certain = not simulator.equations.is_noisy
+    strategies = np.arange(simulator.adversary.strategies) if strategies is None else strategies
     fewest, total = 1 if certain else _FEWEST_COPIES, min(effort.runs, DEFAULT_RUNS) // 2
     count = min(
         _CERTAIN_STARTS if certain else _STARTS, max(effort.pilot // fewest // len(strategies), 3)

@@ -6,7 +6,7 @@ from flint import fmpq
 from bcverify.families.scheme import Shape
 from bcverify.model.polynomial import ring
 from bcverify.search.attempt import prove_functions, run_attempt
-from bcverify.search.counterexample import failing_start
+from bcverify.search.overlap import failing_start
 from bcverify.search.result import Candidate
 from bcverify.spec.reader import parse_spec
 
