@@ -8,7 +8,7 @@ stop paying. Last it tries degree and ℓ together.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from math import log
+from math import inf, log
 from typing import NamedTuple
 
 from flint import fmpq
@@ -43,7 +43,8 @@ class Ladders:
     """`sizes` are their lengths, and in `opened` the bits that may be set.
 
     `ell_patience` is how far ahead to look along ℓ. With `sweeps`, every variant is worth a try.
-    With `long`, unbounded time is tried before anything is proved.
+    With `long`, unbounded time is tried before anything is proved, and with `hopeful`, so are
+    the variants.
     """
 
     candidate: Callable[[Position], Candidate]
@@ -51,6 +52,7 @@ class Ladders:
     ell_patience: int = 1
     sweeps: bool = False
     long: bool = False
+    hopeful: bool = True
 
 
 def _log_odds(bound: fmpq) -> float:
@@ -66,29 +68,52 @@ class Climb:
     best: Position | None = None
     _pays_for_rounding: bool = False
 
+    @property
+    def base(self) -> Attempt:
+        """The attempt that further steps start from. There is one once something is proved."""
+        assert self.best is not None
+        return self.attempts[self.best]
+
+    def sequel(self) -> "Climb":
+        """The climb of a similar problem, which starts where this one has got to."""
+        return Climb(self.ladders, self.best or self.start, dict(self.gains))
+
     def record(self, position: Position, attempt: Attempt) -> None:
-        before = self.best and self.attempts[self.best].bound
         self.attempts[position] = attempt
-        if self.best is not None and before:
-            gain = _log_odds(attempt.bound) - _log_odds(before) if attempt.proof else 0.0
-            moved = (
-                n for n, a, b in zip(Position._fields, position, self.best, strict=True) if a != b
-            )
-            axis, pays = next(moved), gain >= settings.LEAST_GAIN
-            if axis == "opened":  # one axis says little about the next
-                self.gains[axis] = self.gains[axis] / (1 if pays else settings.DOUBT)
-            elif axis == "variant" and self.ladders.sweeps:
-                self.gains[axis] = self._gain(axis) / settings.DOUBT**2
-            else:
-                self.gains[axis] = gain if pays else settings.AFTER_A_MISS
-            if not pays:
-                return
+        if self.best is not None and not self._learn(self.best, position, attempt):
+            return
         if attempt.proof:
             self.best, leaf = position, attempt.certificate
             constants = leaf.constants if isinstance(leaf, Certificate) else {}
             slack, others = constants.get(SLACK, 0), sum(constants.values(), fmpq(0))
             tiny = 0 < float(slack) < settings.TINY_SLACK
             self._pays_for_rounding = tiny and 1 - attempt.bound > 2 * others
+
+    def _gain_of(self, attempt: Attempt) -> float:
+        return _log_odds(attempt.bound) - _log_odds(self.base.bound) if attempt.proof else -inf
+
+    def _learn(self, base: Position, position: Position, attempt: Attempt) -> bool:
+        """Revise what to expect of the step's ladder, and say whether to go on from its end."""
+        moved = (n for n, a, b in zip(Position._fields, position, base, strict=True) if a != b)
+        axis, gain = next(moved), self._gain_of(attempt)
+        pays = gain >= settings.LEAST_GAIN
+        if axis == "ell":
+            longer = log(attempt.candidate.shape.ell / self.base.candidate.shape.ell)
+            worth = settings.WORTH_OF_ELL * longer
+            if longer < 0:  # the way back up would gain what was lost
+                self.gains |= {"shorter": 0.0, "ell": min(max(-gain, settings.AFTER_A_MISS), 1.0)}
+                return gain >= worth
+            self.gains |= {"shorter": 0.0, "ell": gain if pays else settings.AFTER_A_MISS}
+            return pays and gain >= worth
+        if axis == "opened":  # one axis says little about the next
+            self.gains[axis] /= 1 if pays else settings.DOUBT
+        elif axis == "variant" and self.ladders.sweeps:
+            self.gains[axis] = self._gain(axis) / settings.DOUBT**2
+        elif axis == "degree":  # often only every other step pays
+            self.gains[axis] = (self.gains[axis] + gain) / 2 if pays else self.gains[axis] / 3
+        else:
+            self.gains[axis] = gain if pays else settings.AFTER_A_MISS
+        return pays
 
     def frontier(self, affordable: Affordable) -> Iterator[Step]:
         """The steps that are worth taking next."""
@@ -103,7 +128,8 @@ class Climb:
                 yield Step(position, first / settings.DOUBT ** (len(self.attempts) - 1) / 100**i)
         else:
             for axis, line in self._lines(self.best, affordable).items():
-                yield from (Step(p, self._gain(axis)) for p in self._untried(line, affordable)[:1])
+                if gain := self._gain(axis):
+                    yield from (Step(p, gain) for p in self._untried(line, affordable)[:1])
 
     def _gain(self, axis: str) -> float:
         sweeps = axis == "variant" and self.ladders.sweeps
@@ -133,8 +159,12 @@ class Climb:
 
     def _diagonal(self, affordable: Affordable) -> list[Position]:
         sizes, start, line = self.ladders.sizes, self.start, []
-        for i, variant in product(range(settings.UNPROVED_RUNGS), range(sizes.variant)):
-            if variant == start.variant or i < settings.RUNGS_WITH_VARIANTS:
+        rungs = product(range(settings.UNPROVED_RUNGS), range(sizes.variant))
+        delay = 0.3 if self.ladders.sweeps else 1.2
+        for i, variant in sorted(rungs, key=lambda pair: pair[0] + delay * pair[1]):
+            if variant == start.variant or (
+                self.ladders.hopeful and i < settings.RUNGS_WITH_VARIANTS
+            ):
                 rung = start._replace(
                     degree=min(start.degree + i, sizes.degree - 1),
                     ell=min(start.ell + i, sizes.ell - 1),
@@ -146,10 +176,17 @@ class Climb:
                     line.append(rung._replace(forever=1))
         return line
 
+    def _paid(self, position: Position) -> bool:
+        attempt = self.attempts.get(position)
+        return attempt is not None and self._gain_of(attempt) >= settings.LEAST_GAIN
+
     def _lines(self, best: Position, affordable: Affordable) -> dict[str, list[Position]]:
         sizes = self.ladders.sizes
         degrees = range(best.degree + 1, sizes.degree)[: settings.DEGREE_PATIENCE]
-        ells = range(best.ell + 1, sizes.ell)[: self.ladders.ell_patience]
+        ells = [
+            ell for ell in range(best.ell + 1, sizes.ell) if not self._paid(best._replace(ell=ell))
+        ]
+        ells = ells[: self.ladders.ell_patience]
         least = self.ladders.candidate(best).shape.ell // 3
         optional = self.attempts[best].bound < settings.TIGHT
         variants = range(sizes.variant if self.ladders.sweeps or optional else 0)
@@ -159,6 +196,7 @@ class Climb:
                 self._within_budget(best._replace(degree=d), affordable, least) for d in degrees
             ],
             "ell": [best._replace(ell=ell) for ell in ells],
+            "shorter": [best._replace(ell=best.ell - 1)] * bool(degrees and best.ell),
             "variant": [best._replace(variant=variant) for variant in variants],
             "fineness": [
                 best._replace(fineness=f) for f in range(best.fineness + 1, sizes.fineness)

@@ -1,6 +1,7 @@
-"""Intervals for the rule Confinement."""
+"""When to apply the rule Confinement, and with which intervals."""
 
 from collections.abc import Collection
+from functools import partial
 from math import sqrt
 
 from flint import fmpq
@@ -11,8 +12,32 @@ from bcverify.model.problem import Problem
 from bcverify.model.system import System
 from bcverify.numeric.floats import to_exact, to_float
 from bcverify.rules import Confinement
+from bcverify.search import settings
+from bcverify.search.part import Terms
+from bcverify.search.site import Site
 
 _STEP, _STEPS = 1.1, 300
+
+
+def confine_inner_noise(site: Site) -> None:
+    """No family covers it, so this is the only way. Other widths are offered."""
+    problem, laws = site.problem, laws_of(site.problem.system)
+    chosen = inner_noise(problem.system)
+    first, *others = (confinement(problem, chosen, risk) for risk in settings.TAILS)
+    site.apply(first, 0.5, forced=True)
+    if problem.horizon is not None and not all(laws[i].support().ends for i in chosen):
+        for rule in others:
+            site.offer(Terms(3 * settings.OVERHEAD, 1.0), partial(site.apply, rule, 0.5))
+
+
+def confine_bounded_noise(site: Site) -> None:
+    """It costs nothing, and what is left may be safe for certain."""
+    system = site.problem.system
+    if site.may(Confinement) and not system.is_deterministic and site.size <= settings.FEW_STATES:
+        laws = laws_of(system)
+        if all(law.support().ends for law in laws.values()):
+            apply = partial(site.apply, confinement(site.problem, laws, 0.0))
+            site.offer(Terms(settings.OVERHEAD, settings.SURE_GAIN), apply, sure=True)
 
 
 def laws_of(system: System) -> dict[int, Distribution]:

@@ -36,7 +36,8 @@ class Derivation(Approach):
     def update(self) -> None:
         self.misses = max(max(part.misses for part in self._counts) - 1, 0)
         levels = [part.level for part in self.parts]
-        self.level = max(levels) if isinstance(self.rule, Starts) else sum(levels) + self._tail
+        self.level = self._combined(levels)
+        self.floor = self._combined([part.floor for part in self.parts])
         proofs = tuple(part.proof for part in self.parts if part.proof)
         if (
             self.level < 1
@@ -48,6 +49,9 @@ class Derivation(Approach):
             self.proof = Checked(self.owner.problem, node, risk, proofs) if risk < 1 else None
         if self.proof:
             self.level = level_of(self.proof)
+
+    def _combined(self, risks: Sequence[float]) -> float:
+        return max(risks) if isinstance(self.rule, Starts) else sum(risks) + self._tail
 
     def plans(self, cap: float) -> Iterator[Plan]:
         if self._is_led:
@@ -81,7 +85,7 @@ class Derivation(Approach):
             others = [p for p in self._counts if p is not worst and p.level > aim]
             stuck = max((p.level for p in others if not p.plans(cap)), default=0.0)
             gain = min(plans[0].gain, log(worst.level / stuck) if stuck else inf)
-            if gain > 0:
+            if gain > settings.AFTER_A_MISS / 2:
                 yield self._together([worst, *(p for p in others if p.plans(cap))], cap, gain)
                 yield from self._spare(worst, cap, 1.0) if not others else ()
 
@@ -103,7 +107,10 @@ class Derivation(Approach):
         distinct = {id(plan.moves[0].task or plan.moves[0]): plan for plan in plans}.values()
         moves = {id(move.task or move): move for plan in distinct for move in plan.moves}
         required = self.forced and any(plan.required for plan in plans)
-        seconds, sure = sum(plan.seconds for plan in distinct), all(plan.sure for plan in plans)
+        sure = all(plan.sure for plan in plans)
+        # Opening an approach is charged to keep a cheap climb going, and so only once.
+        seconds = sum(plan.seconds for plan in distinct if plan.moves[0].task)
+        seconds += max((plan.seconds for plan in distinct if not plan.moves[0].task), default=0.0)
         return Plan(tuple(moves.values()), seconds, gain, required, sure and not self._tail)
 
     def _spare(self, part: Part, cap: float, share: float) -> Iterator[Plan]:

@@ -10,6 +10,8 @@ from flint import fmpq
 
 from bcverify.families import family_of
 from bcverify.families.scheme import ONE, Family, Shape
+from bcverify.model.formula import Formula
+from bcverify.model.functions import PIECEWISE
 from bcverify.model.interval import Interval
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Box
@@ -18,8 +20,8 @@ from bcverify.numeric.floats import to_exact, to_float
 from bcverify.proof.checker import scheme_of
 from bcverify.search import settings
 from bcverify.search.climb import Ladders, Position
-from bcverify.search.survey import Survey, tube
-from bcverify.sos.candidate import Candidate
+from bcverify.search.survey import Survey, share, tube, widths_for
+from bcverify.sos.candidate import Candidate, Fineness
 from bcverify.spec.contents import Multipliers, SearchOptions
 
 Seconds = Callable[[Candidate], float]
@@ -76,9 +78,10 @@ class Builder:
             else (given.ell,)
         )
         betas = [given.beta] if given.beta else [(beta,) for beta in self._betas(name)]
-        widths = settings.SURE_WIDTHS if problem.system.is_deterministic else settings.WIDTHS
+        widths, finer = widths_for(problem), _fineness_ladder(problem)
         ks = self._ks(family, given)[: 1 if regions else None]
-        variants = list(product(ks, betas[: 2 if regions else None], widths if regions else [0.0]))
+        betas = betas[:: 3 if regions else 1]
+        variants = [(k, b, w) for w in (widths if regions else [0.0]) for k in ks for b in betas]
         may_go_on = problem.horizon is not None and not problem.must_arrive and name != "invariant"
 
         @cache
@@ -90,7 +93,7 @@ class Builder:
             forever = bool(wanted) and len(scheme_of(problem, name, shape).constants) > len(
                 scheme_of(replace(problem, horizon=None), name, shape).constants
             )
-            fineness = settings.FINENESS[position.fineness]
+            fineness = finer[position.fineness]
             whole = Candidate(
                 name,
                 degrees[position.degree],
@@ -110,18 +113,21 @@ class Builder:
             )
 
         scheme_of(problem, name, self._shape(family, given, ells[0], *variants[0][:2]))
-        fine = Trait.MODES in problem.traits or len(problem.system.ranges) > 1
         sizes = Position(
             len(degrees),
             len(ells),
             len(variants),
-            len(settings.FINENESS) if fine else 1,
+            len(finer),
             1 + may_go_on,
             self._loose_axes(ells[0], widths[0]) if regions else 0,
         )
         long = may_go_on and (problem.horizon or 0) > settings.LONG_HORIZON
         patience = 1 if len(ells) > 4 else len(ells)
-        return Ladders(candidate, sizes, patience, len(betas) > 1 or regions, long)
+        cycles = problem.horizon is None or problem.horizon > settings.SHORT_HORIZON
+        sweeps = len(betas) > 1 or regions
+        return Ladders(
+            candidate, sizes, patience, sweeps, long, sweeps or cycles or name != "chain"
+        )
 
     def _ells(self, regions: bool) -> Sequence[int]:
         problem, seen = self.problem, self.seen
@@ -202,12 +208,21 @@ class Builder:
         return sum(1 << i for i in fenced if shares[i] > 0.25 and len(fenced) > 1)
 
 
-def share(side: Interval, whole: Interval) -> float:
-    """How much of `whole` the side keeps."""
-    own = (side & whole).ends
-    if own is None or whole.ends is None or whole.is_point:
-        return 1.0 if whole <= side else 0.0
-    return to_float((own[1] - own[0]) / (whole.ends[1] - whole.ends[0]))
+def _fineness_ladder(problem: Problem) -> Sequence[Fineness]:
+    """One rung is enough if nothing needs a band, and no variable has to be given up."""
+    system = problem.system
+    ladder = settings.ONE_STATE_FINENESS if len(system.variables) == 1 else settings.FINENESS
+    crowded = len(system.variables) + len(system.ranges) > ladder[0].variables
+    return (
+        ladder if any(map(_is_curved, system.step)) or (crowded and system.ranges) else ladder[:1]
+    )
+
+
+def _is_curved(formula: Formula) -> bool:
+    return any(
+        any(map(_is_curved, call.arguments)) if call.function in PIECEWISE else call.variables
+        for call in formula.calls
+    )
 
 
 def _spread(values: Multipliers, count: int) -> Multipliers:

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from math import inf, log
-from typing import Any
+from typing import Any, NamedTuple
 
 from bcverify.model.problem import Problem
 from bcverify.numeric.floats import to_float
@@ -45,12 +45,21 @@ class Plan:
         return not self.required, self.seconds / (1.0 if self.required else self.gain)
 
 
+class Terms(NamedTuple):
+    seconds: float
+    gain: float
+
+
 class Approach(ABC):
-    """`level` is its risk so far, which may be above 1, and `misses` its attempts without one."""
+    """`level` is its risk so far, which may be above 1, and `misses` its attempts without one.
+
+    It cannot get below `floor`.
+    """
 
     proof: Checked | None = None
     level = inf
     misses = 0
+    floor = 0.0
 
     @abstractmethod
     def plans(self, cap: float) -> Iterable[Plan]:
@@ -113,6 +122,12 @@ class Part:
     def misses(self) -> int:
         return 0 if self.leader else sum(approach.misses for approach in self.approaches)
 
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether runs fail so often that no proof is worth much. Without noise, one is enough."""
+        sure = self.problem.system.is_deterministic
+        return self.floor >= settings.SURELY_UNSAFE or (sure and self.floor > 0)
+
     def plans(self, cap: float) -> list[Plan]:
         best = self.level
         if self._plans is None or self._plans[0] != cap:
@@ -128,7 +143,7 @@ class Part:
     def _weighed(self, approach: Approach, plan: Plan, best: float) -> Plan | None:
         if plan.required:
             return plan
-        if self.floor >= settings.SURELY_UNSAFE or (plan.sure and self.floor):
+        if self.is_hopeless or (plan.sure and self.floor) or approach.floor >= min(best, 1.0):
             return None
         if plan.sure or best == inf:
             return plan
@@ -151,14 +166,14 @@ class Offer(Approach):
     now."""
 
     part: Part
-    terms: Callable[[], tuple[float, float] | None]
+    terms: Callable[[], Terms | None]
     open: Callable[[Any], None]
     task: Task | None = None
     required: bool = False
     sure: bool = False
 
     def plans(self, cap: float) -> Iterable[Plan]:
-        if (terms := self.terms()) and (self.required or terms[0] <= cap):
+        if (terms := self.terms()) and (self.required or terms.seconds <= cap):
             yield Plan((Move(self.task, self.part, self._take),), *terms, self.required, self.sure)
 
     def _take(self, answer: Any) -> None:

@@ -15,10 +15,11 @@ from bcverify.proof.tree import Checked
 from bcverify.search import settings
 from bcverify.search.advice import Ending, advise
 from bcverify.search.leaves import Leaves
-from bcverify.search.part import Move, Plan
+from bcverify.search.part import Move, Part, Plan
 from bcverify.search.result import Attempt, Result
+from bcverify.search.site import RULES, Brief, Site
 from bcverify.search.startup import SOLVERS
-from bcverify.search.strategy import Strategy
+from bcverify.search.strategy import equip
 from bcverify.search.suitability import ignored_options, require_a_family
 from bcverify.search.tasks import Refute, Task
 from bcverify.spec.contents import Spec
@@ -46,7 +47,7 @@ class Planner:
         self._stop: Callable[[], bool] = bool  # the root is always made, to hold the result
         given = bool(options.family or options.degree or options.ell)
         refines = not given if options.refine is None else options.refine
-        self._strategy = Strategy(options, solver, refines, self._checkpoint)
+        self._brief = Brief(options, solver, refines, equip, self._checkpoint)
         self._attempts: list[Attempt] = []
         self._spent = self._spent_on_whole = self._spent_on_certainty = 0.0
         self._counterexample: Counterexample | None = None
@@ -59,8 +60,9 @@ class Planner:
         require_a_family(spec)
         self._refute: Task | None = Refute(spec.problem, 0.0)
         enough = 0.0 if spec.target is None else 0.99 * to_float(1 - spec.target)
+        self._root = Part(spec.problem, "", enough, weighs_lag=refines)
         try:
-            self._root = self._strategy.root(spec.problem, enough)
+            equip(Site(self._brief, self._root, RULES, required=True))
         except LimitError as error:
             raise InputError(spec.source, "", str(error)) from None
         self._stop = stop
@@ -142,13 +144,8 @@ class Planner:
                     move.part.changed()
             self._moves = {m.task: m for plan in plans for m in plan.moves if m.task}
             self.leading = [m.task for plan in plans[:1] for m in plan.moves if m.task]
-            if (
-                not self._attempts
-                and not plans
-                and self._strategy.faults
-                and not self._counterexample
-            ):
-                raise InputError(self._spec.source, "search", self._strategy.faults[0])
+            if not self._attempts and not plans and self._brief.faults and not self._counterexample:
+                raise InputError(self._spec.source, "search", self._brief.faults[0])
 
     def _plans(self) -> list[Plan]:
         if self._counterexample:
@@ -185,7 +182,9 @@ class Planner:
 
     def _for_the_whole(self) -> list[Plan]:
         """Scripts rely on polynomials for the whole problem, so a first one is always sought."""
-        whole, left = self._whole(), settings.WHOLE_BUDGET - self._spent_on_whole
+        single = len(self._spec.problem.state.box) == 1
+        budget = settings.ONE_STATE_BUDGET / 3 if single else settings.WHOLE_BUDGET
+        whole, left = self._whole(), budget - self._spent_on_whole
         if (whole and not whole.candidate.regions) or not fits_first_format(self._spec.problem):
             return []
         plans = (plan for climb in self._climbs() for plan in climb.plans(left))

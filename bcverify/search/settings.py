@@ -21,6 +21,8 @@ CERTAINTY_BUDGET = 6.0
 """Seconds for which a bound of 1 is sought once the risk is negligible."""
 WHOLE_BUDGET = 40.0
 """Seconds for a first certificate of the whole problem, when only a proof in parts is known."""
+FIRST_TAILS = 40.0
+"""Up to these seconds, the family gaussian goes before all else."""
 EARLY_STOP = 1.0
 """A solve of more seconds than this ends as soon as it meets the target."""
 LARGE = 6.0
@@ -42,7 +44,7 @@ TIME_DEGREES = (3,)
 """The ladders for ℓ and k in continuous time."""
 BETAS = {
     "kibc2": (fmpq(1), fmpq(1, 4), fmpq(1, 16), fmpq(1, 128), fmpq(4)),
-    "invariant": (fmpq(9, 10), fmpq(99, 100), fmpq(1, 2), fmpq(999, 1000)),
+    "invariant": (fmpq(9, 10), fmpq(99, 100), fmpq(1, 2), fmpq(1, 50), fmpq(999, 1000)),
 }
 RATES = (0.3, 3.0, 0.03, 30.0)
 """β for `invariant` in continuous time, over the system's slowest time scale."""
@@ -54,6 +56,11 @@ FINENESS = (
     Fineness(fmpq(1, 500), degree=5, cuts=2, variables=5),
     Fineness(fmpq(1, 5_000), degree=5, cuts=4, variables=6),
 )
+ONE_STATE_FINENESS = tuple(
+    Fineness(fmpq(1, parts), degree=1, cuts=cuts)
+    for parts, cuts in ((100, 2), (500, 4), (4_000, 6))
+)
+"""With one state, more modes cost less than a curved band does."""
 CHEAP_COVER = 3.0
 """A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds."""
 
@@ -61,8 +68,17 @@ CHEAP_COVER = 3.0
 
 LEAST_GAIN = 0.1
 """A step pays if it adds this much to the logarithm of the odds of staying safe."""
+WORTH_OF_ELL = 0.35
+"""A climb goes on with a c times longer chain only if that cut the risk by c to this power."""
 AFTER_A_MISS = 0.02
-FIRST_GAINS = {"degree": 2.0, "ell": 1.0, "fineness": 1.0, "opened": 0.7, "forever": 3.0}
+FIRST_GAINS = {
+    "degree": 2.0,
+    "ell": 1.0,
+    "fineness": 1.0,
+    "opened": 0.7,
+    "shorter": 1.0,
+    "forever": 3.0,
+}
 """The gain to expect of a ladder before it has been tried. Others start as after a miss."""
 SWEEP_GAIN = 0.5
 DEGREE_PATIENCE = 2
@@ -82,6 +98,9 @@ CATCH_UP = 2.0
 OVERHEAD = 0.3
 """Seconds charged for opening an approach, so that a cheap climb is not interrupted."""
 GAINS = {"gaussian": 6.0, "survey": 1.0, "region": 2.0, "starts": 2.0, "failures": 1.5}
+LOOK_SECONDS = 0.05
+CONSERVED_PROMISE = 0.7
+"""Few systems conserve a quantity, so the gains of that climb are scaled by this."""
 SURE_GAIN = 3.0
 """The gain to expect of a step without noise, which proves 1 or nothing."""
 SURELY_UNSAFE = 0.97
@@ -97,13 +116,16 @@ SURE_WIDTHS = (1.5, 3.0, 8.0, 1.1)
 """A region is this many times as wide as the runs' spread; without noise, the second list."""
 ROOMY = 8.0
 """A side that cannot be this many spreads away, well short of the state set's, is left open."""
+NARROW = 0.6
+"""With noise, regions are tried if they keep at most this share of some side of the state set."""
 CLEARANCE = 0.6
 """The share of the way from the runs to the state set's side that a region may take."""
 TAILS = (1e-4, 1e-7, 1e-2)
 """The risk spent on confining unbounded noise."""
 MOST_PIECES = 16
 """Up to this many pieces of X0 each get a part."""
-MOST_CUTS = 24
+MOST_CUTS, BLIND_CUTS = 24, 2
+"""Cuts on one path, and those of them that may come before anything is proved."""
 FEW_STATES = 8
 """With more states than this, a part that counts few failures is only projected."""
 MOST_KEPT, MOST_KEPT_LINEAR = 5, 200

@@ -1,11 +1,13 @@
 """What a few simulated runs say about where to put regions and cuts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
 
 from bcverify.model.distributions import Moments
+from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.problem import OnExit, Problem, extent
 from bcverify.model.sets import Box
@@ -98,6 +100,18 @@ def _sway(paths: Array) -> Array:
     return np.asarray(((later @ units[0].T) ** 2).mean(axis=(0, 1)))
 
 
+def share(side: Interval, whole: Interval) -> float:
+    """How much of `whole` the side keeps."""
+    own = (side & whole).ends
+    if own is None or whole.ends is None or whole.is_point:
+        return 1.0 if whole <= side else 0.0
+    return to_float((own[1] - own[0]) / (whole.ends[1] - whole.ends[0]))
+
+
+def widths_for(problem: Problem) -> tuple[float, ...]:
+    return settings.SURE_WIDTHS if problem.system.is_deterministic else settings.WIDTHS
+
+
 def tube(problem: Problem, seen: Survey, ell: int, width: float) -> tuple[Box, ...]:
     """A region for each of the times 1 to ℓ. The last serves all later times."""
     last = len(seen.low) - 1
@@ -116,20 +130,36 @@ def one_region(problem: Problem, seen: Survey, width: float) -> Box:
 
 
 def _widened(problem: Problem, seen: Survey, low: Array, high: Array, width: float) -> Box:
-    box = []
+    """At the first width, a side stops short of any switch that no run has thrown."""
+    box, sure = [], problem.system.is_deterministic
+    switches = [s for f in problem.system.step for s in _switches(f)]
     for i, side in enumerate(problem.state.box):
         centre, spread = (low[i] + high[i]) / 2, (high[i] - low[i]) / 2
         # Runs without noise can all meet in a point.
         least = (seen.whole[1][i] - seen.whole[0][i]) / 2 or abs(centre) or 1.0
-        spread = max(
-            spread, least * (0.1 if problem.system.is_deterministic or not spread else 1e-3)
-        )
+        spread = max(spread, least * (0.1 if sure or not spread else 1e-3))
+        walls = [at for j, at in switches if j == i and width == widths_for(problem)[0]]
         ends = []
         for sign, end in ((-1, side.low), (1, side.high)):
             room = np.inf if end is None else sign * (to_float(end) - centre)
-            reach = min(width * spread, spread + settings.CLEARANCE * (room - spread))
-            fits = np.isfinite(reach) and reach >= 0.999 * min(width, settings.ROOMY) * spread
-            unit = to_exact(spread / 16, bits=1) if fits else None
+            clearance = 1 - 0.6 / width if sure else settings.CLEARANCE
+            reach = min(width * spread, spread + clearance * (room - spread))
+            roomy = reach > spread if sure else reach >= 0.999 * min(width, settings.ROOMY) * spread
+            if near := [d for at in walls if spread < (d := sign * (at - centre)) < reach]:
+                room, reach, roomy = min(near), 0.99 * min(near), True
+            fits = np.isfinite(reach) and roomy
+            unit = to_exact(min(spread / 16, (room - reach) / 4), bits=1) if fits else None
             ends.append(unit and round(float(centre + sign * reach) / to_float(unit)) * unit)
         box.append(Interval(*ends))
     return tuple(box)
+
+
+def _switches(formula: Formula) -> Iterator[tuple[int, float]]:
+    """Each variable and value at which the formula may jump."""
+    for call in formula.calls:
+        guard = call.arguments[0] if call.function in ("if", "sign") else None
+        if guard and guard.degree == 1 and len(guard.variables) == 1 and not guard.calls:
+            (i,) = guard.variables
+            yield i, to_float(-guard[()] / guard[((i, 1),)])
+        for argument in call.arguments:
+            yield from _switches(argument)
