@@ -5,6 +5,14 @@ first not alive. It fails if it ends in `unsafe` (even outside `state`) or outsi
 `must_arrive` it also fails if it is alive at the horizon, or for ever. The claim: from every start
 in `initial`, against every disturbance, a run does not fail up to the horizon with probability at
 least the bound.
+
+In continuous time a run ends at the infimum of the times at which it is not alive, or when it blows
+up. To blow up is no failure, except that such a run never arrives. Every proof shows a little more
+there, which settles what happens at a corner: a run also fails if, by its end, it touches a failing
+face of `state` outside the goal.
+
+Under `on_exit: assume` the claim is made only if no run from `initial` ever leaves `state`, even
+when it is followed past a failure.
 """
 
 from dataclasses import dataclass

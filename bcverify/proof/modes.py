@@ -12,11 +12,17 @@ the values depend on one. At the leaf, each call in the dynamics must have a ban
 known sign; what results is therefore the true dynamics. Constraints on variables that the leaf does
 not keep are dropped, which only widens its region. A draw with finitely many values that stands
 inside a call is replaced by each value in turn, and the results are the branches of one mode.
+
+In continuous time a solution can slide along a border, with a mixture of the dynamics' limits from
+nearby points, which may lie outside the piece. So each such limit must be in a mode too. Send the
+nearby points down the tree: the constraints hold in the limit, and a guard whose values leave out 0
+has the same sign nearby. For that, a guard at which the dynamics jump must be its true self nearby.
+So no kink inside it is settled on an edge, as |x| = x would be on x ≥ 0, and no band has ε = 0.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice, product
 from math import prod
 
@@ -58,12 +64,14 @@ class Path:
     box: Mapping[int, Interval]
     constraints: tuple[Formula, ...]
     fresh: int
+    slides: bool
     answers: Mapping[Formula, bool] = field(default_factory=dict)
     calls: Mapping[Call, Formula] = field(default_factory=dict)
 
     @staticmethod
     def of(system: System, piece: Piece) -> "Path":
-        return Path(dict(enumerate(piece.box)) | system.ranges, piece.formulas, len(system.names))
+        box = dict(enumerate(piece.box)) | system.ranges
+        return Path(box, piece.formulas, len(system.names), system.continuous)
 
     def values(self, z: Formula) -> Interval:
         if not all(atom in self.box for atom in z.atoms):
@@ -89,7 +97,8 @@ class Path:
         z, g = band.call.arguments[0], smooth(band.call, band.argument)
         if band.argument.is_empty or not self.values(z) <= band.argument:
             raise Rejected(f"the argument of {band.call.function} may leave its band's interval")
-        if not band_holds(g, band.argument, fmpq_poly(list(band.p)), band.epsilon):
+        flat = self.slides and not band.epsilon
+        if flat or not band_holds(g, band.argument, fmpq_poly(list(band.p)), band.epsilon):
             raise Rejected(f"the band around {band.call.function} is too narrow")
         centre, new = Formula.of(0), Formula.atom(self.fresh)
         for c in reversed(band.p):
@@ -117,26 +126,33 @@ class Path:
         return replace(self, box=box, constraints=known, fresh=self.fresh + 1)
 
     def resolve(self, branches: Branches) -> Branches:
-        """The same dynamics without calls. Raises `Undecided` or `Unbanded`."""
+        """The same dynamics without calls. Raises `Undecided` or `Unbanded`.
 
-        def holds(guard: Formula, either: bool) -> bool:
-            guard = guard.substitute(image)
+        With `nearby`, a result must be right around each point of the region too.
+        """
+
+        def holds(nearby: bool, guard: Formula, either: bool) -> bool:
+            either = either and not nearby
+            guard = plain(guard, self.slides and not either)
             if guard.number is not None:
                 return guard.number >= 0
             return decide(guard, either, self.answers, self.values(guard))
 
+        def plain(formula: Formula, nearby: bool) -> Formula:
+            return formula.substitute(lambda atom: image(atom, nearby))
+
         @cache
-        def image(atom: Atom) -> Formula:
+        def image(atom: Atom, nearby: bool) -> Formula:
             if not isinstance(atom, Call):
                 return Formula.atom(atom)
-            if atom.function in PIECEWISE:
-                return PIECEWISE[atom.function](holds, *atom.arguments).substitute(image)
-            call = Call(atom.function, tuple(z.substitute(image) for z in atom.arguments))
+            if cases := PIECEWISE.get(atom.function):
+                return plain(cases(partial(holds, nearby), *atom.arguments), nearby)
+            call = Call(atom.function, tuple(plain(z, nearby) for z in atom.arguments))
             if call not in self.calls:
                 raise Unbanded(call)
             return self.calls[call]
 
-        return [(p, [f.substitute(image) for f in step]) for p, step in branches]
+        return [(p, [plain(f, False) for f in step]) for p, step in branches]
 
     def mode(self, system: System, branches: Branches, keep: Sequence[int]) -> Mode:
         variables = [*range(len(system.variables)), *keep]

@@ -15,7 +15,7 @@ from bcverify.model.functions import DomainError
 from bcverify.model.interval import NONNEGATIVE, Interval, point
 from bcverify.model.limits import MAX_BALL_BITS, MAX_RUN_WORK, require_at_most
 from bcverify.model.polynomial import Point
-from bcverify.model.problem import OnExit, Problem
+from bcverify.model.problem import Problem
 from bcverify.model.ranges import evaluate
 from bcverify.model.sets import Box, Piece
 from bcverify.proof.certificate import Rejected
@@ -54,7 +54,7 @@ def failing_steps(problem: Problem, given: Counterexample) -> Iterator[int]:
     for step in range(given.step + 1 if horizon is None else min(given.step, int(horizon)) + 1):
         if _misses(box, problem.fence) or any(_within(box, piece) for piece in problem.unsafe):
             yield step
-        stays = problem.on_exit is OnExit.UNSAFE or _within(box, problem.state)
+        stays = problem.fence == problem.state or _within(box, problem.state)
         if not stays or not all(_misses(box, piece) for piece in problem.goal):
             return
         if problem.must_arrive and step == horizon:

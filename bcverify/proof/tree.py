@@ -4,20 +4,23 @@ The checker rebuilds each smaller problem from its rule's choices. One node may 
 that are the same problem but for their names, and is then checked once.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from flint import fmpq
 
 from bcverify.families import GAUSSIAN, covered_by
 from bcverify.families.gaussian.tails import Tails, risks_of
 from bcverify.families.scheme import ShapeError
-from bcverify.model.limits import MAX_PROOF_DEPTH, require_at_most
+from bcverify.model.limits import MAX_PROOF_DEPTH, LimitError, require_at_most
 from bcverify.model.noise import Noise
 from bcverify.model.problem import Problem
 from bcverify.model.system import System
 from bcverify.proof.certificate import Certificate, Rejected
 from bcverify.proof.checker import check_certificate, require_covered
-from bcverify.rules.rule import Misapplied, Rule
+from bcverify.rules.rule import Misapplied, Rule, require
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,34 +73,47 @@ def check_leaf(problem: Problem, leaf: Leaf) -> Checked:
     return Checked(problem, leaf, fmpq(0) if certain else min(leaf.risk, fmpq(1)), shares=shares)
 
 
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    """Give this place to the error of a node."""
+    try:
+        yield
+    except (Rejected, LimitError) as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def _parts(problem: Problem, node: Inference, place: str) -> Iterator[tuple[Problem, Node]]:
+    """One at a time, since each may be as large as the problem."""
+    rule = f"the rule {node.rule.name}"
+    with _at(place):
+        require_covered(problem, node.rule.covers, rule)
+        try:
+            for i, (part, proof) in enumerate(zip_longest(node.rule.parts(problem), node.parts)):
+                require(part is not None, f"it has {i} parts, not {len(node.parts)}")
+                require(proof is not None, f"part {i} has no proof")
+                yield part, proof
+        except Misapplied as error:
+            raise Rejected(f"{rule}: {error}") from None
+
+
 def check_tree(problem: Problem, root: Node) -> Checked:
+    """Raises as `check_leaf` does, and names the place."""
     seen: dict[int, Checked] = {}
 
     def check(problem: Problem, node: Node, place: str, depth: int) -> Checked:
-        require_at_most(depth, MAX_PROOF_DEPTH, "the depth of the proof")
-        if found := seen.get(id(node)):
-            if found.problem is not problem and nameless(found.problem) != nameless(problem):
-                raise Rejected(f"{place}: its node serves another problem too")
-            return found
-        try:
+        with _at(place):
+            require_at_most(depth, MAX_PROOF_DEPTH, "the depth of the proof")
+            if found := seen.get(id(node)):
+                if found.problem is not problem and nameless(found.problem) != nameless(problem):
+                    raise Rejected("its node serves another problem too")
+                return found
             if not isinstance(node, Inference):
                 return seen.setdefault(id(node), check_leaf(problem, node))
-            require_covered(problem, node.rule.covers, f"the rule {node.rule.name}")
-            problems = iter(node.rule.parts(problem))
-        except Rejected as error:
-            raise Rejected(f"{place}: {error}") from None
-        parts: list[Checked] = []
-        try:
-            for part in problems:
-                if len(parts) == len(node.parts):
-                    raise Misapplied(f"part {len(parts)} has no proof")
-                inner = f"{place}, part {len(parts)}"
-                parts.append(check(part, node.parts[len(parts)], inner, depth + 1))
-            if len(parts) != len(node.parts):
-                raise Misapplied(f"it has {len(parts)} parts, not {len(node.parts)}")
-        except Misapplied as error:
-            raise Rejected(f"{place}: the rule {node.rule.name}: {error}") from None
+        parts = tuple(
+            check(part, proof, f"{place}, part {i}", depth + 1)
+            for i, (part, proof) in enumerate(_parts(problem, node, place))
+        )
         risk = min(node.rule.risk(problem, [part.risk for part in parts]), fmpq(1))
-        return seen.setdefault(id(node), Checked(problem, node, risk, tuple(parts)))
+        return seen.setdefault(id(node), Checked(problem, node, risk, parts))
 
     return check(problem, root, "proof", 1)

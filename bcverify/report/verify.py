@@ -46,7 +46,7 @@ def _proof(report: Report) -> Proof | None:
 
 
 def _tree(report: Report) -> Checked | None:
-    with Node(None, report.source, "proof").blamed():
+    with Node(None, report.source, "").blamed():
         return check_tree(report.problem, report.tree) if report.tree else None
 
 

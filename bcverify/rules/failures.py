@@ -8,6 +8,10 @@ So the risk is at most the sum of the parts' risks, if every way to fail is in s
 
 In the part that counts lateness, the other unsafe pieces end a run as the goal does: a run that
 reaches one has failed in another way, and need not be followed.
+
+In continuous time a run fails by a face when it touches it outside the goal, or jumps past it. It
+does so in the part too, unless it is then in an unsafe piece, which some part counts. To blow up is
+to be late. The assumption that no run leaves X names no unsafe piece, so each part may make it.
 """
 
 from collections.abc import Iterator

@@ -5,7 +5,12 @@ alone, and not on the coming noise. So until the run ends, its kept variables ar
 under one admissible choice of disturbances. That run does not end earlier, except by failing: the
 part's X holds the shadow of X, and its goal has only pieces that name no dropped variable. It fails
 when the whole run does: its unsafe pieces hold the shadows of the unsafe pieces, and no failing
-face names a dropped variable. So the risk is the part's.
+face names a dropped variable. So the risk is the part's. With a goal to arrive at, the part has
+all of it, so a run that is late is late in the part.
+
+In continuous time a dropped variable is a disturbance that depends on the past in the same way, and
+its value just before a jump sets the jump. A run that touches a failing face does so in the part.
+One that blows up would be late with no sign of it in the part, so a goal needs a bounded X.
 
 The cost is in the size of the part, and not in the number of variables.
 """

@@ -3,6 +3,9 @@
 Until a run leaves the box it is the same in the part as in the whole problem, and it ends in the
 same way. If it leaves by a face that was moved in, it fails in the part. So the risk is the part's.
 An unsafe piece that lies wholly beyond a failing face adds nothing, and is left out.
+
+In continuous time a run touches a face, or jumps past it, no later than it leaves the box. One that
+blows up inside the box does so in the part too. The part makes no assumption that runs stay in X.
 """
 
 from collections.abc import Iterator

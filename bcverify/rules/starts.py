@@ -1,7 +1,8 @@
 """Starts: one part for each piece of X0, or for each side of a cut through it.
 
 The claim is about each start by itself, and every start is in some part. So the risk is the largest
-of the parts' risks. Both sides of a cut are closed.
+of the parts' risks. Both sides of a cut are closed. A part's runs are runs of the whole problem, so
+neither time nor the way in which they end plays a part, and what is assumed of all holds for them.
 """
 
 from collections.abc import Iterator, Sequence

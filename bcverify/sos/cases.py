@@ -82,6 +82,7 @@ def _band_or_cut(
         if cuts < fineness.cuts and argument.ends and (fit is None or fit[1] > allowed):
             return z - sum(argument.ends, fmpq(0)) / 2
     p, epsilon = proved_fit(call, argument, degree) or ((), fmpq(0))
+    epsilon = epsilon or fmpq(path.slides, 4**_BITS)  # in continuous time no band may be flat
     return Band(call, argument, p, epsilon, values.shortened(_BITS) if len(p) > 2 else None)
 
 

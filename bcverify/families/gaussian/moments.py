@@ -19,6 +19,7 @@ N_j).
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import prod
 from operator import mul
 
@@ -104,15 +105,18 @@ def moments(
     shocks = arb_mat(n, len(laws), [entry for row in noise for entry in row])
     wide = arb_mat([pushes, *boxes]).transpose()
 
-    powers, stack = [dynamics], [_rows(directions, states)[0]]
+    @cache
+    def power(j: int) -> arb_mat:
+        return power(j - 1) * power(j - 1) if j else dynamics
+
+    stack = [_rows(directions, states)[0]]
     push, variance, lag = ([arb(0)] * len(directions) for _ in range(3))
     before = [[arb(0)] * len(laws)] * len(directions)
     for t in range(steps + 1):
         if t:  # the stack holds u at t with none, one, two, … of its lowest set bits cleared
             bit = (t & -t).bit_length() - 1
-            powers += [powers[-1] * powers[-1] for _ in range(len(powers), bit + 1)]
             del stack[len(stack) - bit :]
-            stack.append(stack[-1] * powers[bit])
+            stack.append(stack[-1] * power(bit))
         u = stack[-1]
         ranges, now = (u * wide).tolist(), (u * shocks).tolist()
         for j, piece in enumerate(initial, 1):
@@ -133,8 +137,7 @@ def moments(
         if norms and norms[-1] < arb(2) ** -10:
             norms.append(norms[-1] ** 2)
         else:
-            powers += [powers[-1] * powers[-1] for _ in range(len(powers), j + 1)]
-            norms.append(_norm(powers[j]))
+            norms.append(_norm(power(j)))
     largest = prod((norm.max(arb(1)) for norm in norms), start=arb(1))
     total, squares = (
         prod((1 + norm**k for norm in norms), start=arb(1)).min((last - steps) * largest**k)

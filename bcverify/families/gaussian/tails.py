@@ -24,7 +24,7 @@ from bcverify.families.scheme import ShapeError
 from bcverify.model.formula import Formula
 from bcverify.model.functions import PRECISION, enclosure
 from bcverify.model.interval import NONNEGATIVE, Interval
-from bcverify.model.limits import MAX_TAIL_WORK, require_at_most
+from bcverify.model.limits import MAX_TAIL_TERMS, MAX_TAIL_WORK, require_at_most
 from bcverify.model.problem import Problem
 from bcverify.model.ranges import evaluate
 from bcverify.model.sets import Box, Piece
@@ -117,7 +117,8 @@ def charges(problem: Problem, tails: Tails) -> list[list[list[tuple[int, arb]]]]
         raise ShapeError("directions: each must be a linear form in the state variables")
     size = n + len(problem.system.draws) + len(problem.initial)
     uses = sum(len(some) for own in parts for _, some in own) * len(problem.initial)
-    work = (tails.steps + 2) * (len(directions) * n * size + 1_000 * uses + 1_000) + 60 * n**3
+    require_at_most((tails.steps + 2) * (uses + 1), MAX_TAIL_TERMS, "the terms of a sum of tails")
+    work = (tails.steps + 2) * len(directions) * n * size + 60 * n**3
     require_at_most(work, MAX_TAIL_WORK, "the work of a sum of tails")
     with ctx.workprec(PRECISION):
         table = zip(
