@@ -1,9 +1,12 @@
 """Python values in the form that the spec reader takes."""
 
 from collections.abc import Mapping
+from math import prod
+from numbers import Integral
 from typing import Any
 
 from bcverify.spec.errors import InputError
+from bcverify.spec.limits import MAX_ENTRIES
 
 _DEEPER_THAN_ANY_SPEC = 8
 
@@ -20,7 +23,14 @@ def without_sympy(value: Any, source: str, depth: int = 0) -> Any:
             plain[name] = without_sympy(item, source, depth + 1)
         return plain
     if isinstance(value, list | tuple):
+        if set(map(type, value)) <= {int, float, str}:  # a row of a large matrix
+            return tuple(value)
         return tuple(without_sympy(item, source, depth + 1) for item in value)
+    if _entries(value) > MAX_ENTRIES:
+        raise InputError(source, "", f"an array has more entries than the limit of {MAX_ENTRIES:,}")
+    for plainer in ("as_explicit", "toarray"):  # sympy's matrix expressions, SciPy's sparse arrays
+        if hasattr(value, plainer) and not hasattr(value, "tolist"):
+            value = getattr(value, plainer)()
     if hasattr(value, "tolist"):
         return without_sympy(value.tolist(), source, depth + 1)
     if hasattr(value, "atoms") and hasattr(value, "free_symbols"):
@@ -28,6 +38,14 @@ def without_sympy(value: Any, source: str, depth: int = 0) -> Any:
 
         return expression_text(value, source)
     return value
+
+
+def _entries(value: Any) -> int:
+    """Of an array or a matrix."""
+    sizes = getattr(value, "shape", ())
+    if not isinstance(sizes, tuple) or not all(isinstance(size, Integral) for size in sizes):
+        return 1
+    return prod(map(int, sizes))
 
 
 def option_texts(overrides: Mapping[str, object], source: str) -> dict[str, str]:

@@ -79,7 +79,7 @@ def synthesize(
     sealed = seal(spec, search.result())
     advice = diagnose(sealed.result, spec.target)
     result = replace(sealed.result, notes=(*sealed.result.notes, *advice))
-    return Result(replace(sealed, result=result), spec.name, spec.target)
+    return Result(replace(sealed, result=result), spec.name, spec.target, spec.warnings)
 
 
 def check(path: str | PathLike[str], *, spec: Spec | Source | None = None) -> Result:
@@ -87,11 +87,12 @@ def check(path: str | PathLike[str], *, spec: Spec | Source | None = None) -> Re
 
     Raises `Rejected` if it claims more than it proves, and `InputError` if it is malformed.
     """
-    problem = None if spec is None else _loaded(spec).problem
+    spec = None if spec is None else _loaded(spec)
     file = file_path("path", path)
     content = read_text(file, MAX_REPORT_BYTES)
     report = parse_report(content, str(file))
-    return Result(Sealed(content, verify_report(report, problem)), report.name, None)
+    result = verify_report(report, spec.problem if spec else None)
+    return Result(Sealed(content, result), report.name, None, (spec or report).warnings)
 
 
 def simulate(

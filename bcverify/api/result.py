@@ -24,10 +24,12 @@ def _fraction(number: fmpq) -> Fraction:
 class Result:
     """What the exact checker makes of one report. `synthesize` and `check` return it."""
 
-    def __init__(self, sealed: Sealed, name: str, target: fmpq | None) -> None:
+    def __init__(
+        self, sealed: Sealed, name: str, target: fmpq | None, doubts: tuple[str, ...]
+    ) -> None:
         self._sealed = sealed
         self._result = sealed.result
-        self._verdict = Verdict.of(sealed.result, name, target)
+        self._verdict = Verdict.of(sealed.result, name, target, doubts)
 
     @property
     def status(self) -> str:
@@ -53,6 +55,11 @@ class Result:
     def ok(self) -> bool:
         """Whether a bound above 0 holds and meets the target, if there is one."""
         return self._verdict.exit_code == 0
+
+    @property
+    def warning(self) -> str | None:
+        """Sets that look wrong, such as an empty piece, and what a conditional bound rests on."""
+        return self._verdict.warning
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -25,9 +25,8 @@ def check_files(
             if fault:
                 raise fault
             report = read_report(path)
-            verdict = Verdict.of(
-                verify_report(report, spec.problem if spec else None), report.name, target
-            )
+            result = verify_report(report, spec.problem if spec else None)
+            verdict = Verdict.of(result, report.name, target, (spec or report).warnings)
         except Rejected as error:
             verdict = Verdict(NoResult.REJECTED, error=f"{label(path)}: {error}")
         except InputError as error:

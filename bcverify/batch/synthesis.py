@@ -67,8 +67,8 @@ class Synthesis:
                 yield search
 
     def _finish(self, search: Search, report: Path) -> Verdict:
-        sealed = seal(search.spec, search.result())
-        verdict = Verdict.of(sealed.result, search.spec.name, search.spec.target)
+        sealed = seal(spec := search.spec, search.result())
+        verdict = Verdict.of(sealed.result, spec.name, spec.target, spec.warnings)
         if search.error:
             if verdict.bound == 0:
                 raise search.error
@@ -91,6 +91,7 @@ class Synthesis:
 
 def _resumed(spec: Spec, report: Path) -> Verdict | None:
     stored = stored_proof(report, spec.problem)
-    if stored is None or (verdict := Verdict.of(stored, spec.name, spec.target)).exit_code:
+    verdict = stored and Verdict.of(stored, spec.name, spec.target, spec.warnings)
+    if not verdict or verdict.exit_code:
         return None
     return replace(verdict, report=report, resumed=True)

@@ -22,7 +22,10 @@ class NoResult(StrEnum):
 
 @dataclass(frozen=True)
 class Verdict:
-    """`statement` says what is proved. `error` says what went wrong, and names the file."""
+    """`statement` says what is proved. `error` says what went wrong, and names the file.
+
+    `condition` is what a conditional bound rests on, and `doubts` are about sets that look wrong.
+    """
 
     status: Status | NoResult
     name: str | None = None
@@ -33,7 +36,8 @@ class Verdict:
     paper_bound: fmpq | None = None
     target: fmpq | None = None
     statement: tuple[str, ...] = ()
-    warning: str | None = None
+    condition: str | None = None
+    doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     error: str | None = None
     seconds: float = 0.0
@@ -41,7 +45,9 @@ class Verdict:
     cut_short: bool = False
 
     @classmethod
-    def of(cls, result: Result, name: str, target: fmpq | None) -> "Verdict":
+    def of(
+        cls, result: Result, name: str, target: fmpq | None, doubts: tuple[str, ...] = ()
+    ) -> "Verdict":
         paper_bound = result.proof.paper_bound if result.proof else None
         statement = tuple(describe(result))
         return cls(
@@ -51,8 +57,13 @@ class Verdict:
             paper_bound=paper_bound,
             target=target,
             statement=statement,
-            warning=conditions(result),
+            condition=conditions(result),
+            doubts=doubts,
         )
+
+    @property
+    def warning(self) -> str | None:
+        return " ".join(filter(None, (*self.doubts, self.condition))) or None
 
     @property
     def target_met(self) -> bool | None:

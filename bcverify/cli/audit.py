@@ -57,7 +57,7 @@ def command(
     require_replaceable(report)
     found = audit(spec.problem, claim)
     sealed = seal(spec, found.result)
-    verdict = Verdict.of(sealed.result, spec.name, spec.target)
+    verdict = Verdict.of(sealed.result, spec.name, spec.target, spec.warnings)
     verdict = replace(verdict, spec=spec_path, notes=sealed.result.notes)
     if verdict.bound > 0:
         saved = save(sealed, report)
@@ -84,5 +84,5 @@ def _show(found: "Audit", verdict: "Verdict", as_json: bool) -> None:
             "these functions prove no bound" if found.refuted else "neither proved nor refuted"
         )
         say(f"{label(verdict.name)}: {word}: {meaning}", "bold red")
-        for sentence in sentences + verdict.notes:
+        for sentence in sentences + verdict.notes + verdict.doubts:
             say(sentence)

@@ -48,6 +48,7 @@ def command(
         raise InputError(spec.source, error.place, error.cause) from None
     notes = estimate.caveats(found, problem)
     notes += estimate.exit_warnings(problem, found.left, estimate.followed(found, problem))
+    notes += spec.warnings
     if as_json:
         horizon = float(problem.horizon) if isinstance(problem.horizon, fmpq) else problem.horizon
         settings = {"horizon": horizon, "on_exit": problem.on_exit, "seed": seed}

@@ -50,8 +50,8 @@ def _show_one(verdict: Verdict, wrote: bool) -> None:
     say(f"{title}: {verdict.headline}", f"bold {_colour(verdict)}")
     for sentence in verdict.statement:
         say(sentence)
-    if verdict.warning:
-        say(f"Warning: {verdict.warning}", "yellow")
+    for warning in filter(None, (*verdict.doubts, verdict.condition)):
+        say(f"Warning: {warning}", "yellow")
     for sentence in _remarks(verdict):
         say(sentence)
     if verdict.resumed:
@@ -72,10 +72,11 @@ def _show_table(verdicts: Sequence[Verdict], wrote: bool) -> None:
     say_table([*headings, "report"] if wrote else headings, rows)
     for verdict in verdicts:
         remarks = [*(verdict.statement if verdict.bound == 0 else ()), *_remarks(verdict)]
+        remarks += [f"Warning: {doubt}" for doubt in verdict.doubts]
         if remarks and verdict.status is not NoResult.NOT_RUN:
             say(f"\n{_subject(verdict, wrote)}: {verdict.headline}", "bold")
             say("\n".join(remarks))
-    for warning in {verdict.warning for verdict in verdicts if verdict.warning}:
+    for warning in {verdict.condition for verdict in verdicts if verdict.condition}:
         say(f"\nWarning, for each conditional bound: {warning}", "yellow")
     counts = Counter(verdict.status for verdict in verdicts)
     passed = sum(verdict.exit_code == 0 for verdict in verdicts)

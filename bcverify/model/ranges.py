@@ -16,7 +16,7 @@ from bcverify.model.interval import NONNEGATIVE, Interval, point
 
 Spans = Callable[[Atom], Interval]
 
-_MOST_SQUARED, _MOST_CENTRED = 1_000, 12
+MOST_SQUARED, MOST_CENTRED = 1_000, 12
 """The most terms of a quadratic whose squares are completed, and atoms of a centred polynomial."""
 
 
@@ -29,7 +29,7 @@ def bounds(z: Formula, spans: Spans, constraints: Sequence[Formula] = ()) -> Int
         squares, rest = _squares(z)
         parts = (point(d) * _by_terms(form, spans) ** 2 for _, d, form in squares)
         found &= sum(parts, _by_terms(rest, spans))
-    if z.degree > 1 and len(z.atoms) <= _MOST_CENTRED:
+    if z.degree > 1 and len(z.atoms) <= MOST_CENTRED:
         found &= enclose(z.polynomial(z.atoms), tuple(map(spans, z.atoms)))
     for g in constraints:
         found &= _along(z, g) & _on_ellipsoid(z, g)
@@ -50,7 +50,7 @@ def _by_terms(z: Formula, spans: Spans) -> Interval:
 def _squares(q: Formula) -> tuple[list[tuple[Atom, fmpq, Formula]], Formula]:
     """Triples (x, d, form) and a rest with q = Σ d · form² + rest. No later form has that x."""
     squares = []
-    for x in q.atoms if len(q.terms) <= _MOST_SQUARED else ():
+    for x in q.atoms if len(q.terms) <= MOST_SQUARED else ():
         if d := q[((x, 2),)]:
             others = ((), *(((y, 1),) for y in q.atoms if y != x))
             form = Formula.sum((m, q[times(m, ((x, 1),))] / (2 * d)) for m in others)

@@ -16,6 +16,7 @@ from bcverify.report.document import FORMATS, MAX_REPORT_BYTES, NOT_A_CERTIFICAT
 from bcverify.report.fields import MAX_ENTRIES, natural
 from bcverify.report.tree import read_proof
 from bcverify.search.result import Status
+from bcverify.spec.checks.emptiness import survey_sets
 from bcverify.spec.document.encoding import read_text
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
@@ -41,6 +42,12 @@ class Report:
     bound: fmpq
     bound_exact: fmpq
     paper_bound: fmpq | None
+    sets: Node
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About sets that look wrong. None is an error here, since the proof holds all the same."""
+        return survey_sets(self.problem, self.sets, refuse=False)
 
 
 def read_report(path: Path) -> Report:
@@ -73,6 +80,7 @@ def parse_report(text: str, source: str) -> Report:
         bound=_json_number(entries["bound"], scope),
         bound_exact=scope.number(entries["bound_exact"]),
         paper_bound=_json_number(given["paper_bound"], scope) if "paper_bound" in given else None,
+        sets=entries["problem"].entries()["sets"],
     )
 
 

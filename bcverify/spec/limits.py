@@ -1,10 +1,13 @@
 """Limits on input, well above real use. `model.limits` has those on what is computed from it."""
 
 from collections.abc import Iterable
+from math import comb, prod
 
 from flint import fmpq, fmpz
 
+from bcverify.model.formula import Formula
 from bcverify.model.limits import LimitError
+from bcverify.model.ranges import MOST_CENTRED, MOST_SQUARED
 
 MAX_SPEC_BYTES = 8_000_000
 MAX_NODES = 500_000
@@ -29,6 +32,7 @@ MAX_BITS = (10**MAX_DIGITS).bit_length() - 1
 """A number of this many bits has at most MAX_DIGITS digits."""
 
 _WORD_BITS = 2_000
+_WORK_PER_TERM, _WORK_PER_CALL = 6, 12
 
 
 def require_short(bits: int, what: str = "a number") -> None:
@@ -53,12 +57,29 @@ class Budget:
         self._whole += work
 
     def spend(self, operations: int, bits: int = 0) -> None:
-        self._left -= operations * weight(bits)
-        if self._left < 0:
+        work = operations * weight(bits)
+        if work > self._left:
             raise LimitError(
                 f"working this out would take the file past its limit of {self._whole:,} "
                 "products of terms (long numbers count as several)"
             )
+        self._left -= work
+
+    def spend_on_enclosing(self, formula: Formula, precision: int = 0) -> None:
+        """`model.ranges` completes the squares of a quadratic, and expands a polynomial anew."""
+        work = _WORK_PER_TERM * len(formula.terms)
+        if formula.degree == 2 and len(formula.terms) <= MOST_SQUARED:
+            work += len(formula.terms) * len(formula.atoms)
+        if formula.degree > 1 and len(formula.atoms) <= MOST_CENTRED:
+            expanded = sum(prod(power + 1 for _, power in m) for m in formula.terms)
+            work += _WORK_PER_TERM * min(
+                expanded, comb(formula.degree + len(formula.atoms), formula.degree)
+            )
+        self.spend(work, precision + max(map(fmpq.height_bits, formula.terms.values()), default=0))
+        for call in formula.calls:
+            self.spend(_WORK_PER_CALL, precision)
+            for argument in call.arguments:
+                self.spend_on_enclosing(argument, precision)
 
     def admit(self, number: fmpq) -> fmpq:
         """The number, unless it is too long. Only long ones cost anything."""

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from types import MappingProxyType
 
+from bcverify.spec.checks.emptiness import survey_sets
 from bcverify.spec.checks.powers import require_moments
 from bcverify.spec.contents import Spec
 from bcverify.spec.document.node import Node, parse_tree, read_tree
@@ -75,4 +76,5 @@ def _spec(root: Node, overrides: Overrides) -> Spec:
         problem=problem,
         target=read_target(parts["target"], scope) if "target" in parts else None,
         search=search,
+        warnings=survey_sets(problem, parts["sets"], refuse=True),
     )

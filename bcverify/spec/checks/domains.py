@@ -23,7 +23,7 @@ Values = tuple[Interval, ...]
 """Those of one variable: an interval, or a point for each outcome of finite noise."""
 
 _HARMLESS = (*PIECEWISE, "sin", "cos", "atan", "tanh")
-_MOST_CUTS = 400
+_MOST_PARTS = 800
 _SHORT = Context(prec=6)
 
 
@@ -89,10 +89,11 @@ class _Domains:
         self, f: Formula, constraints: Sequence[Formula], box: Sequence[Values], bounded: bool
     ) -> bool:
         """Whether f is defined on each part that cuts leave, and if asked is bounded there."""
-        waiting, work = [(box, 0)], sum(len(g.key) for g in (f, *constraints)) // 4
-        for _ in range(2 * _MOST_CUTS):
+        waiting = [(box, 0)]
+        for _ in range(_MOST_PARTS):
             part, turn = waiting.pop()
-            self._budget.spend(work)
+            for g in (f, *constraints):
+                self._budget.spend_on_enclosing(g)
             if not _settled(f, constraints, part, bounded):
                 wide = [i for i, values in enumerate(part) if not _hull(values).is_point]
                 if not wide:

@@ -16,7 +16,6 @@ DIGITS = 30
 _PRECISIONS = (256, 1024, 4096)
 _TEN = fmpq(10)
 _NEGLIGIBLE = _TEN**-1000
-_WORK_PER_CHARACTER = 2
 
 
 class Constants:
@@ -88,7 +87,7 @@ class Constants:
 
     def _enclosure(self, formula: Formula) -> Interval:
         for precision in _PRECISIONS:
-            self._arithmetic.budget.spend(_WORK_PER_CHARACTER * len(formula.key), precision)
+            self._arithmetic.budget.spend_on_enclosing(formula, precision)
             try:
                 found = evaluate(formula, lambda _: Interval(), precision=precision)
             except DomainError as error:
