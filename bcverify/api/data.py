@@ -9,6 +9,8 @@ from bcverify.spec.errors import InputError
 from bcverify.spec.limits import MAX_ENTRIES
 
 _DEEPER_THAN_ANY_SPEC = 8
+_PLAINER = ("as_explicit", "toarray")
+"""The methods that write out sympy's matrix expressions and SciPy's sparse arrays."""
 
 
 def without_sympy(value: Any, source: str, depth: int = 0) -> Any:
@@ -26,13 +28,15 @@ def without_sympy(value: Any, source: str, depth: int = 0) -> Any:
         if set(map(type, value)) <= {int, float, str}:  # a row of a large matrix
             return tuple(value)
         return tuple(without_sympy(item, source, depth + 1) for item in value)
+    if getattr(value, "is_MatrixExpr", False) and getattr(value, "is_symbol", False):
+        return str(value.name)
     if _entries(value) > MAX_ENTRIES:
         raise InputError(source, "", f"an array has more entries than the limit of {MAX_ENTRIES:,}")
-    for plainer in ("as_explicit", "toarray"):  # sympy's matrix expressions, SciPy's sparse arrays
+    for plainer in _PLAINER:
         if hasattr(value, plainer) and not hasattr(value, "tolist"):
             value = getattr(value, plainer)()
-    if hasattr(value, "tolist"):
-        return without_sympy(value.tolist(), source, depth + 1)
+    if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
+        return without_sympy(listed, source, depth + 1)  # a long double stays as it is
     if hasattr(value, "atoms") and hasattr(value, "free_symbols"):
         from bcverify.api.symbolic import expression_text
 
@@ -42,7 +46,8 @@ def without_sympy(value: Any, source: str, depth: int = 0) -> Any:
 
 def _entries(value: Any) -> int:
     """Of an array or a matrix."""
-    sizes = getattr(value, "shape", ())
+    is_array = any(hasattr(value, name) for name in ("tolist", *_PLAINER))
+    sizes = getattr(value, "shape", ()) if is_array else ()
     if not isinstance(sizes, tuple) or not all(isinstance(size, Integral) for size in sizes):
         return 1
     return prod(map(int, sizes))

@@ -7,6 +7,8 @@ from tests.spec.capped import refusal
 PRIMES = list(primerange(10**5, 2 * 10**5))
 NOISES = [f"w{i}" for i in range(60)]
 SQUARES = "".join(f"\n  p{i + 1}: p{i}*p{i}" for i in range(99))
+NESTED = "".join(f"\n  d{i + 1}: sin(d{i})" for i in range(99))
+DOUBLED = "".join(f"\n  d{i + 1}: sin(d{i}) + cos(d{i})" for i in range(40))
 LAUGHS = "".join(f"\na{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]" for i in range(30))
 COVARIANCE = [[f"{1 + 99 * (i == j)} + 1e-900" for i in range(60)] for j in range(60)]
 MEANS = f"{', '.join(NOISES)}: {{distribution: normal, mean: {[0] * 60}, covariance: "
@@ -44,6 +46,11 @@ PAST_A_LIMIT = {
     "covariance": (f"w: {NORMAL}", f"{MEANS}{COVARIANCE}}}"),
     "pieces": (UNSAFE, f"[{f'{UNSAFE}, ' * 2000}]"),
     "inequalities": (UNSAFE, f"{{where: {' <= '.join(['x'] * 100_000)}}}"),
+    "vector": (HORIZON, "vectors: {x: 1e9}"),
+    "calls": (HORIZON, "define:\n  d0: x" + NESTED),
+    "doubling calls": (HORIZON, "define:\n  d0: x" + DOUBLED),
+    "outer product": (DYNAMICS, "x*x'*x", HORIZON, "vectors: {x: 10000}"),
+    "dense inequality": (UNSAFE, "{where: sum(x) >= 1}", HORIZON, "vectors: {x: 10000}"),
     "horizon": (HORIZON, "horizon: 1e9000"),
     "range": (HORIZON, "search: {ell: 0..1e9}"),
     "long range": (HORIZON, "search: {ell: 0..2000}"),

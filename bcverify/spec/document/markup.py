@@ -108,6 +108,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
         fix = "indent with spaces, not tabs"
     elif lines[number].startswith("```"):
         fix = "remove the lines with ```"
+    elif re.search(r": +\|[^|]+\|", lines[number]):
+        fix = "write the absolute value |x| as abs(x)"
+    elif re.search(r"\[[-+.\d]++ +[-+.\d]", lines[number]):
+        fix = "write a matrix under 'parameters', with commas: [[1, 0], [0, 1]]"
     elif re.match(r"[^{[]*[{[].*\w\[", lines[number]):
         fix = 'between { } or [ ], put an expression with an index in quotes, as in "x[1]"'
     else:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from unicodedata import normalize
 
 from bcverify.spec.expressions.functions import FUNCTIONS, LISTED, function_name
 from bcverify.spec.expressions.names import DEFINITION, PARAMETER, Names
@@ -19,6 +20,7 @@ KEY_IS_NAME = (
 )
 
 _MATRIX = "write a matrix under 'parameters', as a list of rows: [[1, 0], [0, 1]]"
+_DRAWN = "a name, and give its distribution under 'noise'"
 _BRACKETS = "group with round parentheses only"
 _QUOTES = "use straight quotes, and only around the whole value"
 _SIGNS = {
@@ -47,6 +49,7 @@ _REWRITES = {
     ("sigmoid", "expit", "logistic"): "1/(1 + exp(-x))",
     ("heaviside", "step"): "if(x >= 0, 1, 0)",
     ("piecewise",): "if(x >= 0, a, b)",
+    ("deadzone",): "x - clip(x, -1, 1)",
     ("hypot",): "sqrt(x^2 + y^2)",
     ("square",): "x^2",
     ("cbrt",): "sign(x)*abs(x)^(1/3)",
@@ -54,11 +57,11 @@ _REWRITES = {
     ("matmul",): "A*x",
     ("not",): "the comparison turned round",
     ("array", "matrix", "inv", "expm", "zeros", "ones"): "the matrix itself under 'parameters'",
-    ("rand", "randn", "normal", "uniform"): "a name, and give its distribution under 'noise'",
+    ("rand", "randn", "normal", "uniform"): _DRAWN,
 }
 _STEPPED = re.compile(r"(\w+?)_?(?:k|t|n|prev|old)")
 _OTHER_KEYS = (
-    *("d{}", "d{}dt", "d{}_dt", "{}dot", "{}_dot", "dot_{}", "{}_prime"),
+    *("d{}", "d{}dt", "d{}_dt", "{}dot", "{}_dot", "dot_{}", "{}_prime", "{}\u0307"),
     *("{}next", "{}_next", "next_{}", "{}_new", "{}_plus"),
 )
 
@@ -74,8 +77,20 @@ def after_operand(tokens: Sequence[str], at: int, end: str) -> str:
         return f"a '{'(' if end == ')' else '['}' is never closed; add the '{end}'"
     raised = at >= 3 and tokens[at - 2] == "^" and token == "("
     function = tokens[at - 3] if raised else before
-    if ";" in tokens:
+    if token == ";" and not tokens[at + 1]:
+        fix = "leave out the ';' at the end"
+    elif ";" in tokens:
         fix = _MATRIX
+    elif token == "[" and before == "]":
+        fix = "give a row and a column together, as in A[1, 2]"
+    elif token == "%" and tokens[at + 1]:
+        fix = "there is no remainder, and a comment starts with '#'"
+    elif token == "\\" and not is_name(tokens[at + 1][1:]):
+        fix = "there is no division by a matrix; give its inverse under 'parameters'"
+    elif token == "." and before.endswith("random"):
+        fix = f"for a random value write {_DRAWN}"
+    elif token == "." and is_name(tokens[at + 1]):
+        fix = "there are no methods or fields; write A*x for A.dot(x), and sum(x) for x.sum()"
     elif token in _SIGNS:
         fix = _SIGNS[token]
     elif token == ",":
@@ -162,6 +177,8 @@ def unknown_function(token: str, names: Names) -> str:
         product = f"for a product write {printable(token)}*(...)"
         if names.kinds.get(token) == DEFINITION:
             return f"{quote(token)} takes no arguments, so write it alone; {product}"
+        if names.kinds.get(token) == PARAMETER:
+            return f"{quote(token)} is not a function: an entry is written as in A[1, 2]; {product}"
         return f"{quote(token)} is not a function: {indexed(token)}; {product}"
     for spellings, rewrite in _REWRITES.items():
         if function_name(token) in spellings:
@@ -173,7 +190,8 @@ def unknown_function(token: str, names: Names) -> str:
 
 def misnamed_key(name: str, states: Collection[str]) -> str | None:
     """The remedy, if `name` is missing because a key such as dx or x_next stands for it."""
-    key = next((form.format(name) for form in _OTHER_KEYS if form.format(name) in states), None)
+    keys = (normalize("NFC", form.format(name)) for form in _OTHER_KEYS)
+    key = next((key for key in keys if key in states), None)
     return key and f"write {quote(name)} for the key {quote(key)}: {KEY_IS_NAME}"
 
 

@@ -1,5 +1,6 @@
 """The numbers, formulas and matrices that the nodes of one file stand for."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ from bcverify.spec.expressions.evaluation import Evaluation, scalar
 from bcverify.spec.expressions.matrices import Algebra, Matrix, Value, matrix, size_of
 from bcverify.spec.expressions.names import PARAMETER, Entry, Names
 from bcverify.spec.expressions.parser import parse
+from bcverify.spec.expressions.tokens import plain
 from bcverify.spec.expressions.written import written_number, written_terms
 from bcverify.spec.limits import MAX_ENTRIES, MAX_PARAMETERS, MAX_VARIABLES, Budget
 from bcverify.spec.quoting import printable, quote
@@ -24,6 +26,7 @@ from bcverify.spec.writer import format_formula
 Built = TypeVar("Built")
 
 _CHARACTERS_PER_UNIT, _TOKENS_PER_UNIT, _WORK_PER_ENTRY = 50, 3, 4
+_SPACED_ROW = re.compile(r"[-+]?[\w.]++(?:[-+][0-9]++)?(?:\s++[-+]?[\w.]++(?:[-+][0-9]++)?)++")
 
 
 class Scope:
@@ -118,6 +121,7 @@ class Scope:
             for j, item in (row.sparse_items(MAX_VARIABLES) if row.is_list else {0: row}).items():
                 self.budget.earn(_WORK_PER_ENTRY)
                 with item.blamed():
+                    _require_one_entry(item)
                     entries[i, j] = scalar(self._text(item, self.names, constant))
         return matrix(len(rows), rows[0].length, entries)
 
@@ -182,3 +186,12 @@ class Scope:
     def _earned(self, text: str) -> str:
         self.budget.earn(len(text) // _CHARACTERS_PER_UNIT)
         return text
+
+
+def _require_one_entry(item: Node) -> None:
+    """MATLAB takes [-2.5 -3] for two entries, and NumPy prints two so. YAML sees a difference."""
+    if isinstance(item.value, str) and _SPACED_ROW.fullmatch(text := plain(item.value)):
+        raise fault(
+            f"{quote(text)} looks like several entries; put commas between them, or for a "
+            "difference put a space on each side of the sign"
+        )

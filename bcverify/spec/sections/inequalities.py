@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from bcverify.model.formula import Call, Formula, Monomial
+from bcverify.model.interval import NONNEGATIVE, Interval
+from bcverify.model.ranges import bounds
 from bcverify.spec.errors import fault
 from bcverify.spec.expressions.arithmetic import Terms
 from bcverify.spec.expressions.scope import Scope
@@ -14,6 +16,7 @@ from bcverify.spec.writer import format_formula
 Coefficients = dict[Monomial, dict[Monomial, fmpq]]
 """For each monomial in the variables, its coefficient: the terms of a constant."""
 
+_HALF = fmpq(1, 2)
 _UNION = "for a union, such as abs(x) >= 1, list two pieces: [{where: x >= 1}, {where: x <= -1}]"
 _FIXES = {
     "abs": _UNION,
@@ -41,7 +44,7 @@ def polynomials(terms: Terms, states: int, scope: Scope) -> Iterator[Coefficient
 
 
 def _cases(g: Formula, call: Call, scope: Scope) -> list[Formula]:
-    """r - max(a, b) is ≥ 0 just if r - a and r - b are."""
+    """r - max(a, b) is ≥ 0 just if r - a and r - b are, and r - norm(x) just if r² - x'x is."""
     alone = ((call, 1),)
     c, rest = g[alone], Formula({m: c for m, c in g.terms.items() if m != alone})
     if call not in rest.calls and call.function in (("abs", "max") if c < 0 else ("min",)):
@@ -49,6 +52,11 @@ def _cases(g: Formula, call: Call, scope: Scope) -> list[Formula]:
         return [
             rest + z * c for z in (first, -first if call.function == "abs" else call.arguments[1])
         ]
+    if call.function == "pow" and call.arguments[1].number == _HALF and rest.number is not None:
+        z, radius = call.arguments[0], -rest.number / c
+        scope.budget.spend_on_enclosing(z)
+        if radius >= 0 and bounds(z, lambda _: Interval()) <= NONNEGATIVE:
+            return [(z - radius**2) * (c / abs(c))]
     text = printable(format_formula(Formula.atom(call), list(scope.names.numbers)))
     fix = _FIXES.get(call.function, "solve for its argument, as x <= log(2) does for exp(x) <= 2")
     raise fault(f"an inequality must be polynomial in the states, and {text} is not; {fix}")

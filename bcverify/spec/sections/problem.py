@@ -29,7 +29,8 @@ def read_problem(parts: Mapping[str, Node], scope: Scope, order: Sequence[str] =
     system = read_system(parts, scope, order)
     on_exit = _on_exit(parts.get("on_exit"), "goal" in set_nodes(parts["sets"]))
     state, initial, unsafe, goal = read_sets(parts["sets"], system.variables, on_exit, scope)
-    horizon = _horizon(parts["horizon"], system.continuous, scope) if "horizon" in parts else None
+    given = parts.get("horizon")
+    horizon = _horizon(given, system.continuous, bool(goal), scope) if given else None
     require_linear_processes(system, scope.names.places)
     require_domains(system, state, scope.names.places)
     return Problem(
@@ -52,12 +53,15 @@ def _on_exit(node: Node | None, has_goal: bool) -> OnExit:
     return rule
 
 
-def _horizon(node: Node, continuous: bool, scope: Scope) -> Horizon:
+def _horizon(node: Node, continuous: bool, is_deadline: bool, scope: Scope) -> Horizon:
+    """An irrational length of time is rounded the way that makes the claim harder."""
     text = node.text(f"{'a length of time' if continuous else 'a number of steps'}, or inf")
     if text.lower() in UNBOUNDED and text not in scope.names.values:
         return None
     with node.blamed():
-        length = scope.constants.value(scope.constant(node))
+        length = scope.constants.value(
+            scope.constant(node), continuous * (-1 if is_deadline else 1)
+        )
     if length > MAX_HORIZON:
         raise node.error(f"{quote(text)} is past the limit of {MAX_HORIZON:,}")
     if continuous and length < 0:

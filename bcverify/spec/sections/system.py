@@ -21,7 +21,9 @@ from bcverify.spec.sections.vectors import read_vectors, require_elements
 TIMES = ("discrete", "continuous")
 
 _NAME = r"(\w+(?:\[\w+\])?)"
-_DERIVATIVE = re.compile(rf"d{_NAME}(?:\(t\))?/dt|{_NAME}['’](?:\(t\))?|\\?dot[({{]{_NAME}[)}}]")
+_DERIVATIVE = re.compile(
+    rf"d{_NAME}(?:\(t\))?/dt|{_NAME}['’](?:\(t\))?|\\?dot[({{]{_NAME}[)}}]|d/dt\(?{_NAME}\)?"
+)
 _OTHER_FORM = re.compile(r"\w+(?:[([{][ktn](?:\+1)?[)\]}]|\^?\(?\+\)?|['’]+)|d\^?2.*/dt.*")
 _CHARACTERS_PER_FACTOR = 10
 
@@ -35,6 +37,11 @@ def read_system(parts: Mapping[str, Node], scope: Scope, order: Sequence[str]) -
     states = names.in_order(_declare(equations, STATE, scope))
     scope.budget.earn(WORK_PER_STATE * len(states))
     definitions = _entries(parts, "define", "expressions", MAX_PARAMETERS, scope)
+    for entry in definitions:
+        if any("(" in name for name in entry.names):
+            raise entry.node.error(
+                "a definition takes no arguments; write u: -2*x, and use u alone"
+            )
     _declare(definitions, DEFINITION, scope)
     inputs = _entries(parts, "disturbances", "intervals", MAX_VARIABLES, scope)
     disturbed = names.in_order(_declare(inputs, "disturbance", scope))
@@ -109,7 +116,7 @@ def _state_name(key: str, node: Node, continuous: bool) -> str:
     short = plain(key[:200]).replace(" ", "")
     match = _DERIVATIVE.fullmatch(short)
     if match and continuous:
-        return match[1] or match[2] or match[3]
+        return next(filter(None, match.groups()))
     if match or _OTHER_FORM.fullmatch(short):
         second = "; a second derivative needs a second state" * ("''" in short or "2" in short[:3])
         raise node.error(f"{quote(key)} is not a name: {KEY_IS_NAME}{second}")
