@@ -77,7 +77,7 @@ def synthesize(
         raise search.error
     search.stop(interrupt.reason)  # the executor may have been lost before the search could start
     sealed = seal(spec, search.result())
-    advice = diagnose(sealed.result, spec.target)
+    advice = diagnose(sealed.result, spec.target, search.seconds_left)
     result = replace(sealed.result, notes=(*sealed.result.notes, *advice))
     return Result(replace(sealed, result=result), spec.name, spec.target, spec.warnings)
 

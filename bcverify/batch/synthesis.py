@@ -78,8 +78,8 @@ class Synthesis:
             saved = save(sealed, report)
         except InputError as error:
             return replace(verdict, notes=notes, error=str(error), cut_short=bool(search.cut))
-        if not self.interrupt.reason:
-            notes += tuple(diagnose(sealed.result, search.spec.target))
+        target, left = search.spec.target, search.seconds_left
+        notes += tuple(diagnose(sealed.result, target, left, lambda: bool(self.interrupt.reason)))
         notes += saved.notes
         return replace(
             verdict, report=saved.path, kept=saved.kept, notes=notes, cut_short=bool(search.cut)

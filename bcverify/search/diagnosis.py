@@ -15,6 +15,7 @@ from bcverify.simulation.estimate import (
     Estimate,
     caveats,
     exit_warnings,
+    followed,
     interval_text,
     span_text,
     values_text,
@@ -25,14 +26,18 @@ from bcverify.simulation.simulator import Simulator
 
 Stop = Callable[[], bool] | None
 
-_RUNS, _STEPS, _SECONDS = 3_000, 1_000, 5.0
-"""At most this many runs, for at least this many steps if they fit the nominal time."""
-_GLANCE_STARTS, _GLANCE_RUNS, _GLANCE_STEPS, _GLANCE_SECONDS = 12, 120, 256, 1.0
-_SURE = 0.99
-"""Without a target, a deadline would do if this share of the runs from each start meets it."""
+_RUNS, _STEPS = 3_000, 1_000
+"""At most this many runs, for at least this many steps if the time allows."""
+_SECONDS, _HURRIED = 3.0, 1.0
+"""The nominal time of an explanation, and what it may still take past a time limit."""
+_GLANCE_STARTS, _GLANCE_RUNS, _GLANCE_STEPS, _GLANCE_SECONDS = 12, 120, 300, 0.4
+_LATE = 0.01
+"""A deadline would do if no more than this share of runs is still on its way."""
 
 
-def diagnose(result: Result, target: fmpq | None = None, stop: Stop = None) -> list[str]:
+def diagnose(
+    result: Result, target: fmpq | None = None, seconds_left: float = inf, stop: Stop = None
+) -> list[str]:
     """Sentences for the summary; none when the problem cannot be simulated, or `stop` says so."""
     try:
         if result.status is Status.REFUTED or (stop and stop()):
@@ -40,7 +45,8 @@ def diagnose(result: Result, target: fmpq | None = None, stop: Stop = None) -> l
         if result.bound > 0 and result.bound >= (target or 0):
             said = _glance_at_exits(result.problem, stop)
         else:
-            said = _explain(result.problem, float(target or 0), stop)
+            seconds = min(max(seconds_left, _HURRIED), _SECONDS)
+            said = _explain(result.problem, float(target or 0), seconds, stop)
         return [] if stop and stop() else said
     except Exception:  # this is advice, and must never cost the result that it comes with
         return []
@@ -64,32 +70,28 @@ def _glance_at_exits(problem: Problem, stop: Stop) -> list[str]:
     return exit_warnings(problem, left, span_text(problem, until))
 
 
-def _explain(problem: Problem, target: float, stop: Stop) -> list[str]:
+def _explain(problem: Problem, target: float, seconds: float, stop: Stop) -> list[str]:
     simulator = faithful_simulator(problem)
-    budget, aim = Budget(_SECONDS / 2, stop=stop), simulator.horizon
-    near = aim < simulator.motion.longest * budget.seconds / simulator.motion.cost.seconds(0)
+    motion, aim, budget = simulator.motion, simulator.horizon, Budget(seconds / 3, stop=stop)
+    near = aim < motion.longest * budget.seconds / motion.cost.seconds(0)
     until, cost = scouted(simulator, aim if near else _first(simulator, _STEPS), aim, budget)
-    effort = afforded(simulator, cost, _SECONDS, until, 2 * budget.taken + _STEPS, _RUNS)
+    left = seconds - budget.spent.seconds(1)
+    effort = afforded(simulator, cost, left, until, 2 * budget.taken + _STEPS, _RUNS)
     found = measure(simulator, effort, stop=stop)
-    span = span_text(problem, until)
+    span = followed(found, problem)
     seen = f"from the worst start found ({values_text(found.start)}), {_outcome(found, span)}"
     return [
         *_verdict(found, problem, seen, target),
-        *_blame(found, problem, target, stop),
+        *_blame(found, problem, target, Budget(seconds / 3, stop=stop)),
         *exit_warnings(problem, found.left, span),
     ]
 
 
 def _outcome(found: Estimate, span: str) -> str:
     if found.runs == 1:
-        fate = (
-            "did not fail"
-            if found.arrived is None
-            else "arrived"
-            if found.arrived
-            else "did not arrive"
-        )
-        return f"the simulated run {'failed' if found.failed else fate} within {span}"
+        fates = {None: "did not fail", 0: "did not arrive", 1: "arrived"}
+        fate = "failed" if found.failed else fates[found.arrived]
+        return f"the simulated run {fate} within {span}"
     seen = f"{found.failed:,} of {found.runs:,} simulated runs failed within {span}"
     return seen if found.arrived is None else f"{seen}, and {found.on_the_way:,} had not arrived"
 
@@ -97,7 +99,8 @@ def _outcome(found: Estimate, span: str) -> str:
 def _verdict(found: Estimate, problem: Problem, seen: str, target: float) -> list[str]:
     undecided = found.unfinished if problem.must_arrive else 0  # they count against the estimate
     known = found.estimate < 1 and not undecided
-    ceiling = f" Expect no bound above {interval_text(found)[1]}." if known else ""
+    most = interval_text(found)[1]
+    ceiling = f" Expect no bound above {most}." if known and float(most) < 1 else ""
     if (high := found.high + undecided / found.runs) < (target or 0.5):
         bad = "The goal looks out of reach" if problem.must_arrive else "The system looks unsafe"
         return [f"{bad if high < 0.5 else 'The target looks out of reach'}: {seen}.{ceiling}"]
@@ -112,19 +115,20 @@ def _verdict(found: Estimate, problem: Problem, seen: str, target: float) -> lis
     return [f"{verdict}: {seen}.{ceiling}", *caveats(found, problem)]
 
 
-def _blame(found: Estimate, problem: Problem, target: float, stop: Stop) -> list[str]:
+def _blame(found: Estimate, problem: Problem, target: float, budget: Budget) -> list[str]:
     if found.on_the_way is None or found.estimate == 1:
         return []
-    late = found.on_the_way + found.overflowed
-    if found.failed - found.overflowed >= late:
-        return ["Failing is to blame, rather than not arriving: a later deadline would not help."]
+    if found.failed - found.overflowed > found.on_the_way + found.overflowed:
+        blame = "Failing is to blame, rather than not arriving."
+        useless = problem.horizon is not None and not found.on_the_way
+        return [blame + " A later deadline would not help." * useless]
     blame = "Not arriving is to blame, rather than failing."
     if problem.horizon is None or found.unfinished:
         return [blame]
-    return [f"{blame} {_deadline(problem, target or _SURE, stop)}"]
+    return [f"{blame} {_deadline(problem, target, budget)}"]
 
 
-def _deadline(problem: Problem, share: float, stop: Stop) -> str:
+def _deadline(problem: Problem, target: float, budget: Budget) -> str:
     """Follow runs from several starts past the horizon."""
     simulator, rng = Simulator(replace(problem, horizon=None)), np.random.default_rng(0)
     starts = simulator.spread(rng, 0, 2 * _GLANCE_STARTS)
@@ -132,13 +136,16 @@ def _deadline(problem: Problem, share: float, stop: Stop) -> str:
     varied = simulator.equations.is_noisy or simulator.equations.disturbances
     runs = simulator.launch(starts, copies := max(count, 1) if varied else 1, watched=True)
     first = max(_first(simulator, _STEPS), 4 * float(problem.horizon or 0))
-    until = simulator.explore(rng, runs, first, Budget(_SECONDS / 2, stop=stop))
+    until = simulator.explore(rng, runs, first, budget)
     arrived = runs.ends == End.ARRIVED
-    if arrived.mean() < share or arrived.reshape(-1, copies).mean(axis=1).min() < 0.5:
+    worst = arrived.reshape(-1, copies).mean(axis=1).min()
+    if runs.going.mean() > _LATE or arrived.mean() < target or worst < 0.5:
         rest = f"{100 * (1 - arrived.mean()):.3g}% of runs do not arrive within"
         return f"A later deadline may not be enough: {rest} {span_text(problem, until)}."
     last = float(runs.clock[arrived].max())
-    if problem.system.continuous and 0 < last < inf:
+    if problem.horizon is not None and last <= float(problem.horizon):  # late runs are rare
+        last = 2 * float(problem.horizon)
+    if problem.system.continuous and last > 0:
         unit = 10.0 ** (floor(log10(last)) - 1)
         last = ceil(1.05 * last / unit) * unit
     span = span_text(problem, last)

@@ -44,7 +44,7 @@ def default_effort(simulator: Simulator, runs: int | None, steps: int | None) ->
     if steps is None:
         steps = UNBOUNDED_STEPS if horizon == inf else LONGEST_STEPS
     if isinstance(motion, Flows):
-        aim = horizon if horizon < inf else _TIME_CONSTANTS / (motion.rates.slowest or 1)
+        aim = horizon if horizon < inf else _short(_TIME_CONSTANTS / (motion.rates.slowest or 1))
         budget = Budget(inf if given else _SECONDS / 4, steps)
         until, cost = scouted(simulator, aim, aim, budget)
         effort = afforded(simulator, cost, _SECONDS, until, 4 * steps, DEFAULT_RUNS)
@@ -70,9 +70,10 @@ def scouted(simulator: Simulator, least: float, aim: float, budget: Budget) -> t
     else:
         simulator.follow(rng, runs, [aim], budget)
         until = simulator.reached(runs, aim)
+    if not runs.going.any():  # others may take longer, and time after the end costs nothing
+        until = min(2 * until, aim)
     if simulator.problem.system.continuous and 0 < until < aim:
-        unit = 10.0 ** (floor(log10(until)) - 1)
-        until = float(f"{floor(until / unit) * unit:.2g}")
+        until = _short(until)
     cost = simulator.motion.cost + Cost(budget.spent.operations, budget.spent.size / len(runs))
     return until, cost
 
@@ -82,8 +83,16 @@ def afforded(
 ) -> Effort:
     """`cost` is that of following runs to `until`. A round of the pilot has half of the runs."""
     rounds = 3 if cost.seconds(4 * _FEWEST_RUNS) < seconds / 8 else 1
-    spare = seconds - (rounds + 1) * cost.seconds(0)
-    runs = max(int(spare / (cost.seconds(1) - cost.seconds(0)) / (1 + rounds / 2)), 1)
+    varied = simulator.adversary.strategies > 1 or np.ptp(simulator.known_starts, axis=1).any()
+    piloted = rounds if varied else 0
+    spare = seconds - (piloted + 1) * cost.seconds(0)
+    runs = max(int(spare / (cost.seconds(1) - cost.seconds(0)) / (1 + piloted / 2)), 1)
     pilot = min(max(runs // 2, 8), 5 * batch_size(simulator) // 2)
     unit = 10 ** max(len(str(runs)) - 2, 0)
     return Effort(min(max(runs // unit * unit, 10), most), until, steps, pilot, rounds)
+
+
+def _short(time: float) -> float:
+    """Rounded down to two digits."""
+    unit = 10.0 ** (floor(log10(time)) - 1)
+    return float(f"{floor(time / unit * (1 + 1e-6)) * unit:.2g}")

@@ -49,13 +49,13 @@ def measure(
     problem, rng = simulator.problem, np.random.default_rng(seed)
     worst = worst_start(simulator, rng, effort, stop)
     ends, arrivals = np.zeros(len(End), int), []
-    failed = unfinished = taken = 0
+    failed, unfinished, taken, until = 0, 0, 0, effort.until
     for batch, steps in _batches(simulator, rng, effort, worst, stop):
         ends += np.bincount(batch.ends, minlength=len(End))
         failed += int((simulator.failures(batch) & ~batch.going).sum())
         unfinished += int((batch.going & (batch.clock < simulator.horizon)).sum())
         arrivals.append(batch.clock[batch.ends == End.ARRIVED])
-        taken = max(taken, steps)
+        taken, until = max(taken, steps), min(until, simulator.reached(batch, effort.until))
     runs, goal, flows = int(ends.sum()), problem.must_arrive, problem.system.continuous
     good = runs - failed - goal * int(ends[End.GOING])
     noisy = simulator.equations.is_noisy
@@ -69,10 +69,10 @@ def measure(
         runs=runs,
         failed=failed,
         left=int(ends[End.LEFT]) / runs,
-        steps=taken if flows else int(effort.until),
+        steps=taken if flows else int(until),
         unfinished=unfinished,
         overflowed=int(ends[End.OVERFLOWED]),
-        time=float(effort.until) if flows else None,
+        time=float(until) if flows else None,
         disturbances=simulator.described(worst.strategy),
         arrived=int(ends[End.ARRIVED]) if goal else None,
         on_the_way=int(ends[End.GOING]) if goal else None,
