@@ -10,7 +10,10 @@ from flint import fmpq
 from bcverify.api.arguments import file_path
 from bcverify.batch.stored import Sealed, save
 from bcverify.batch.verdict import Verdict
+from bcverify.proof.certificate import Certificate
 from bcverify.report.rounding import float_bound
+from bcverify.show.parts import no_polynomials
+from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import label
 
 if TYPE_CHECKING:
@@ -38,7 +41,7 @@ class Result:
 
     @property
     def bound(self) -> float:
-        """The proved lower bound on the probability of safety, rounded down. 0 if there is none."""
+        """The proved lower bound on the probability, rounded down. 0 if there is none."""
         return float_bound(self._verdict.bound)
 
     @property
@@ -81,18 +84,27 @@ class Result:
 
     @property
     def constants(self) -> dict[str, Fraction]:
-        """The certificate's constants, such as "gamma"."""
-        certificate = self._result.certificate
+        """The constants that go with `functions()`, such as "gamma"."""
+        certificate = self._polynomials("constants")
         return {n: _fraction(c) for n, c in certificate.constants.items()} if certificate else {}
 
     def functions(self, *symbols: "sympy.Symbol") -> dict[str, "sympy.Expr"]:
-        """The barrier functions, exactly. Give your own symbols if they carry assumptions."""
+        """Barrier functions for the whole problem, exactly. They may prove less than `bound`.
+
+        Give your own symbols if they carry assumptions. Raises `InputError` if a bound is proved
+        without such functions.
+        """
         from bcverify.api.symbolic import generators, to_expression
 
-        certificate, names = self._result.certificate, self._result.problem.system.variables
+        certificate, names = self._polynomials("functions"), self._result.problem.system.variables
         functions = certificate.functions if certificate else {}
         variables = generators(names, symbols)
         return {name: to_expression(f, variables) for name, f in functions.items()}
+
+    def _polynomials(self, member: str) -> Certificate | None:
+        if self._result.certificate is None and self._result.bound > 0:
+            raise InputError(member, "", no_polynomials(self._result))
+        return self._result.certificate
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the report and return its path: beside `path` if a better proof is stored there."""

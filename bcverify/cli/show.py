@@ -2,12 +2,17 @@
 
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from bcverify.cli.output import printable, say_error
 from bcverify.cli.problem import FILE
+from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import label
+
+if TYPE_CHECKING:
+    from bcverify.search.result import Result
 
 
 @click.command("show")
@@ -19,19 +24,59 @@ from bcverify.spec.quoting import label
     default="text",
     show_default=True,
 )
-def command(path: Path, style: str) -> None:
-    """Check a certificate, then print it as text, LaTeX or Python."""
+@click.option(
+    "--part",
+    metavar="N|whole",
+    help="One part of the proof, or the polynomials for the whole problem.",
+)
+@click.option("--all", "everything", is_flag=True, help="Give every part, and shorten no list.")
+def command(path: Path, style: str, part: str | None, everything: bool) -> None:
+    """Check a report, then print its proof as text, LaTeX or Python.
+
+    A run that fails is printed too, with exit code 1.
+    """
     from bcverify.cli.verified import verified
     from bcverify.show import latex, python, text
-    from bcverify.show.claim import conditions, describe
+    from bcverify.show.notation import Notation
+    from bcverify.show.parts import best_of, chosen
+    from bcverify.show.theorem import Theorem, claim
 
     name, result = verified(path)
-    claim = list(describe(result))
-    if result.certificate is None or result.bound == 0:
-        say_error(f"{label(path)}: there is no certificate to show. {' '.join(claim)}")
+    proof, run = best_of(result), result.counterexample
+    if proof is None:
+        said = claim(result, None)
+        say_error(f"{label(path)}: there is no certificate to show. {' '.join(said)}")
+        if not (run and run.step):
+            sys.exit(1)
+        if style == "python":
+            click.echo(python.render_run(name, said, result.problem, run))
+    elif style == "python":
+        click.echo(_module(path, name, result, part))
+    elif part is not None:
+        proof = chosen(result, part)
+    if style != "python":
+        notation, render = (
+            (Notation, text.render) if style == "text" else (latex.Latex, latex.render)
+        )
+        sections = Theorem(result, notation, everything).sections(label(name), proof)
+        click.echo(printable(render(sections)))
+    if proof is None:
         sys.exit(1)
-    if warning := conditions(result):
-        claim.append(warning)
-    render = {"text": text.render, "latex": latex.render, "python": python.render}[style]
-    title = name if style == "python" else label(name)  # there it is data
-    click.echo(printable(render(title, claim, result.problem, result.certificate)))
+
+
+def _module(path: Path, name: str, result: "Result", part: str | None) -> str:
+    from bcverify.proof.certificate import Certificate
+    from bcverify.show.parts import chosen, no_polynomials, numbered, whole_of
+    from bcverify.show.python import render
+    from bcverify.show.theorem import claim
+    from bcverify.show.wording import listed
+
+    proof = whole_of(result) if part is None else chosen(result, part)
+    if proof and isinstance(proof.node, Certificate):
+        return render(name, claim(result, proof), proof.problem, proof.node)
+    nodes = numbered(result.tree) if result.tree else {}
+    others = [str(i) for checked, i in nodes.items() if isinstance(checked.node, Certificate)]
+    others += ["whole"] * bool(whole_of(result))
+    cause = no_polynomials(result) if part is None else f"part {part} holds no polynomials itself"
+    hint = f". Those of a part are printed with --part {listed(others, ' or ')}" * bool(others)
+    raise InputError(str(path), "--format python", cause + hint)

@@ -1,1 +1,1 @@
-"""A checked certificate as text, LaTeX or Python."""
+"""A checked result in words, and as text, LaTeX or Python."""

@@ -8,7 +8,9 @@ from bcverify.model.problem import OnExit, Problem
 from bcverify.proof.refutation import Counterexample
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
-from bcverify.show.outline import listed, outline
+from bcverify.show.outline import outline
+from bcverify.show.parts import best_of, whole_of
+from bcverify.show.wording import listed, title
 from bcverify.spec.quoting import label
 from bcverify.spec.writer import format_number
 
@@ -17,6 +19,8 @@ _ASSUMED = (
     "assumed, not proved, and where runs can leave it the true probability may be lower. Use "
     "on_exit: stop or on_exit: unsafe for a proof without the assumption."
 )
+_VALUES = 64
+"""The most coordinates of a start that a sentence spells out."""
 _ON_EXIT = {
     OnExit.STOP: "A run that leaves the state set ends there and counts as safe",
     OnExit.UNSAFE: "A run that leaves the state set counts as a failure",
@@ -28,7 +32,11 @@ def success(problem: Problem) -> str:
     """What a run must do, as in "a run stays safe for 10 steps"."""
     horizon = problem.horizon
     if horizon is None:
-        return "reaches the goal safely" if problem.must_arrive else "stays safe for all time"
+        return (
+            "eventually reaches the goal safely"
+            if problem.must_arrive
+            else "stays safe for all time"
+        )
     if problem.system.continuous:
         time = f"time {format_number(fmpq(horizon))}"
         return (
@@ -46,7 +54,7 @@ def describe(result: Result) -> Iterator[str]:
     problem = result.problem
     if result.status is Status.REFUTED and result.counterexample:
         yield _refutation(problem, result.counterexample)
-    elif result.bound > 0:
+    elif best := best_of(result):
         chance = "1" if result.bound == 1 else f"at least {format_bound(result.bound)}"
         hostile = ", whatever the disturbances do" * bool(problem.system.disturbances)
         yield (
@@ -54,7 +62,12 @@ def describe(result: Result) -> Iterator[str]:
             f"with probability {chance}{hostile}."
         )
         yield f"{_ON_EXIT[problem.on_exit]} (on_exit: {problem.on_exit})."
-        yield from outline(result)
+        yield from outline(best)
+        if best is result.tree and result.certificate and (whole := whole_of(result)):
+            yield (
+                f"Polynomials for the whole problem ({title(result.certificate)}) "
+                f"prove only {format_bound(1 - whole.risk)}."
+            )
         if result.proof and result.proof.paper_bound is not None:
             paper = format_bound(result.proof.paper_bound)
             yield f"The paper's formula gives {paper} on the same certificate (paper_bound)."
@@ -78,7 +91,7 @@ def conditions(result: Result) -> str | None:
 def _refutation(problem: Problem, failure: Counterexample) -> str:
     def values(names: Sequence[str], numbers: Sequence[fmpq]) -> str:
         pairs = zip(names, numbers, strict=False)
-        return listed([f"{name} = {format_number(value)}" for name, value in pairs], ", ")
+        return listed([f"{name} = {format_number(value)}" for name, value in pairs], ", ", _VALUES)
 
     start = f"The start {values(problem.system.variables, failure.start)} is in the initial set"
     if not failure.step and problem.fails_at(failure.start):

@@ -1,13 +1,13 @@
-"""A certificate as a LaTeX fragment. It is ASCII, and needs the package amsmath alone."""
+"""A theorem as a LaTeX fragment. It is ASCII, and needs the package amsmath alone."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from bcverify.model.problem import Problem
-from bcverify.proof.certificate import Certificate
+from flint import fmpq
+
 from bcverify.show.notation import Notation
-from bcverify.show.theorem import lines, sections
+from bcverify.show.section import Section, lines
 
 _WIDTH = 105
 _GREEK = re.compile(
@@ -40,8 +40,9 @@ def escape(text: str) -> str:
 
 
 class Latex(Notation):
-    times, at_most, at_least, about, between = r"\,", r"\le", r"\ge", r"\approx", r",\ "
-    state, initial, unsafe, alive = "X", "X_0", "X_u", r"X \setminus X_u"
+    times, at_most, at_least, about, comma = r"\,", r"\le", r"\ge", r"\approx", r",\;"
+    state, initial, unsafe, goal = "X", "X_0", "X_u", "X_g"
+    without, meet, dots, indent, pi = r"\setminus", r"\cap", r"\dots", r"\quad ", r"\pi"
 
     def variable(self, name: str) -> str:
         found = re.fullmatch(r"(\w+?)_?([0-9]+)", name)
@@ -58,7 +59,7 @@ class Latex(Notation):
     def words(self, text: str) -> str:
         return rf"\text{{ {escape(text)} }}"
 
-    def power(self, base: str, exponent: int) -> str:
+    def power(self, base: str, exponent: int | fmpq) -> str:
         return f"{base}^{{{exponent}}}"
 
     def fraction(self, top: str, bottom: str) -> str:
@@ -67,16 +68,31 @@ class Latex(Notation):
     def scientific(self, mantissa: str, exponent: int) -> str:
         return rf"{mantissa} \cdot 10^{{{exponent}}}"
 
+    def rate(self, variable: str) -> str:
+        return rf"\tfrac{{d{variable}}}{{dt}}"
 
-def render(name: str, claim: Sequence[str], problem: Problem, certificate: Certificate) -> str:
-    blocks = [[rf"\paragraph{{Theorem ({escape(name)}).}}", *map(escape, claim)]]
-    for section in sections(problem, certificate, Latex(problem.system.variables)):
+    def function(self, name: str, arguments: Sequence[str]) -> str:
+        if name == "abs":
+            return self.size(arguments[0])
+        return super().function(rf"\operatorname{{{name}}}", arguments)
+
+    def size(self, text: str) -> str:
+        return rf"\lvert {text} \rvert"
+
+
+def render(sections: Iterable[Section]) -> str:
+    blocks = []
+    for section in sections:
+        block = [rf"\paragraph{{{escape(section.heading)}.}}", *map(escape, section.sentences)]
+        for depth, text in section.outline:
+            indent = rf"\hangindent={depth + 2}em\hspace*{{{depth}em}}"
+            block.append(rf"\leavevmode\par\noindent{indent}{escape(text)}\par")
         rows = [
             ("& " if i == 0 else r"& \qquad {} ") + line
             for formula in section.formulas
             for i, line in enumerate(lines(formula, _WIDTH))
         ]
-        heading = rf"\paragraph{{{escape(section.heading)}.}}"
-        body = " \\\\\n".join(rows)
-        blocks.append([heading, r"{\allowdisplaybreaks\begin{align*}", body, r"\end{align*}}"])
-    return "\n\n".join("\n".join(block) for block in blocks)
+        if rows:
+            block += [r"{\allowdisplaybreaks\begin{align*}", " \\\\\n".join(rows), r"\end{align*}}"]
+        blocks.append("\n".join(block))
+    return "\n\n".join(blocks)

@@ -1,17 +1,27 @@
-"""Numbers, polynomials, sets and conditions as plain text. LaTeX overrides the signs."""
+"""Numbers, formulas, sets and conditions as plain text. LaTeX overrides the signs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from itertools import groupby
+from typing import TypeVar
 
 from flint import fmpq
 
+from bcverify.model.formula import Atom, Call, Formula
 from bcverify.model.interval import Interval
+from bcverify.model.operators import Generator
 from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.model.sets import Piece
 from bcverify.proof.obligations import Obligation
 
 DIGITS = 12
 _EXACT_DIGITS = 30
+_FEW = 8
+_QUARTER_PI = Call("atan", (Formula.of(1),))
+
+Value = TypeVar("Value")
+Chunks = list[str]
+"""A formula in pieces, between which a line may break."""
 
 
 def rounded(x: fmpq, digits: int = DIGITS, *, up: bool = False) -> fmpq:
@@ -24,13 +34,14 @@ def _decimal(x: fmpq, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
 
 
 class Notation:
-    """Everything is written exactly. Round a number first where that is wanted."""
+    """Everything is written exactly, unless rounding is asked for. `terse` shortens long lists."""
 
-    times, at_most, at_least, about, between = "*", "<=", ">=", "~=", ", "
-    state, initial, unsafe, alive = "X", "X0", "Xu", "X \\ Xu"
+    times, at_most, at_least, about, comma = "*", "<=", ">=", "~=", ","
+    state, initial, unsafe, goal = "X", "X0", "Xu", "Xg"
+    without, meet, dots, indent, pi = "\\", "within", "...", "  ", "pi"
 
-    def __init__(self, variables: Sequence[str]) -> None:
-        self.variables = [self.variable(name) for name in variables]
+    def __init__(self, variables: Sequence[str], terse: bool = False) -> None:
+        self.variables, self.terse = [self.variable(name) for name in variables], terse
 
     def variable(self, name: str) -> str:
         return name
@@ -42,14 +53,41 @@ class Notation:
     def words(self, text: str) -> str:
         return text
 
-    def power(self, base: str, exponent: int) -> str:
-        return f"{base}^{exponent}"
+    def power(self, base: str, exponent: int | fmpq) -> str:
+        return f"{base}^{exponent}" if str(exponent).isdigit() else f"{base}^({exponent})"
 
     def fraction(self, top: str, bottom: str) -> str:
         return f"{top}/{bottom}"
 
     def scientific(self, mantissa: str, exponent: int) -> str:
         return f"{mantissa}e{exponent}"
+
+    def rate(self, variable: str) -> str:
+        return f"d{variable}/dt"
+
+    def function(self, name: str, arguments: Sequence[str]) -> str:
+        return f"{name}({', '.join(arguments)})"
+
+    def size(self, text: str) -> str:
+        return f"|{text}|"
+
+    def gap(self, count: int) -> str:
+        """What stands for the items that a list leaves out."""
+        return f"{self.dots} {self.words(f'({count:,} more)')}"
+
+    def few(self, items: list[Value], as_item: Callable[[str], Value]) -> list[Value]:
+        if not self.terse or len(items) <= _FEW:
+            return items
+        return [*items[: _FEW // 2], as_item(self.gap(len(items) - _FEW // 2 - 1)), items[-1]]
+
+    def runs(self, names: Sequence[str], values: Sequence[Value]) -> list[tuple[str, Value]]:
+        """Each name with its value. If terse, names in a row with equal values stand as one."""
+        found: list[tuple[str, Value]] = []
+        for value, pairs in groupby(zip(names, values, strict=True), key=lambda pair: pair[1]):
+            own = [name for name, _ in pairs]
+            joined = [f"{own[0]}, {self.dots}, {own[-1]}"] if self.terse and own[2:] else own
+            found += [(name, value) for name in joined]
+        return found
 
     def number(self, x: fmpq) -> str:
         if x < 0:
@@ -81,13 +119,58 @@ class Notation:
 
         return self.total((c, factors(powers)) for powers, c in coefficients(p).items())
 
-    def piece(self, piece: Piece) -> str:
-        sides = zip(self.variables, piece.box, strict=True)
-        parts = [self._interval(name, side) for name, side in sides if side != Interval()]
-        parts += [f"{' '.join(self.polynomial(g))} {self.at_least} 0" for g in piece.where]
-        return self.between.join(parts) or self.words("all states")
+    def formula(self, f: Formula, names: Sequence[str] = (), digits: int = 0) -> Chunks:
+        """The terms of f, the highest degree first, and rounded if there are `digits`.
 
-    def _interval(self, name: str, side: Interval) -> str:
+        `names` stand for the variables, and are already in this notation.
+        """
+        names = names or self.variables
+
+        def written(atom: Atom, power: int) -> str:
+            if isinstance(atom, int):
+                base = names[atom]
+            elif atom == _QUARTER_PI and self.pi not in names:
+                base = self.pi
+            elif atom.function == "pow":
+                z, exponent = atom.arguments
+                return self.power(self.factor(z, names, digits), exponent[()] * power)
+            else:
+                first, *rest = (" ".join(self.formula(z, names, digits)) for z in atom.arguments)
+                guard = f" {self.at_least} 0" * (atom.function == "if")
+                base = self.function(atom.function, [first + guard, *rest])
+            return base if power == 1 else self.power(base, power)
+
+        terms = []
+        for m in sorted(f.terms, key=lambda m: (-sum(k for _, k in m), [(a, -k) for a, k in m])):
+            factors, quarters = [written(*pair) for pair in m], dict(m).get(_QUARTER_PI, 0)
+            c = f[m] / 4**quarters if quarters and self.pi not in names else f[m]
+            terms.append((rounded(c, digits) if digits else c, factors))
+        return self.few(self.total(terms), str)
+
+    def factor(self, f: Formula, names: Sequence[str], digits: int) -> str:
+        """In parentheses, unless it is one variable."""
+        text = " ".join(self.formula(f, names, digits))
+        return text if text in names else f"({text})"
+
+    def constraints(self, piece: Piece, known: Piece | None = None) -> Chunks:
+        """If terse, without the sides that `known` has too."""
+        box = piece.box
+        if known and self.terse:
+            box = tuple(Interval() if a == b else a for a, b in zip(box, known.box, strict=True))
+        sides = self.runs(self.variables, box)
+        parts = self.few(
+            [self.interval(name, side) for name, side in sides if side != Interval()], str
+        )
+        if box != piece.box and Interval() in box:
+            parts.append(self.words("the other variables as in") + f" {self.state}")
+        where = [f"{' '.join(self.formula(g))} {self.at_least} 0" for g in piece.formulas]
+        *most, last = [*parts, *self.few(where, str)] or [self.words("all states")]
+        return [*(part + self.comma for part in most), last]
+
+    def piece(self, piece: Piece) -> str:
+        return " ".join(self.constraints(piece))
+
+    def interval(self, name: str, side: Interval) -> str:
         low, high = ([] if end is None else [self.number(end)] for end in (side.low, side.high))
         return (
             f"{name} = {low[0]}" if side.is_point else f" {self.at_most} ".join([*low, name, *high])
@@ -96,9 +179,11 @@ class Notation:
     def inequality(self, obligation: Obligation) -> str:
         if obligation.role is None:
             terms = [(weight, [self.symbol(name)]) for weight, name, _ in obligation.summands]
-            left, right = self.total(terms), self.polynomial(-obligation.offset)
+            left, right = self.total(terms), self.formula(-Formula.of(obligation.offset))
             return " ".join([*left, self.at_least, *right])
         (_, function, steps), *bound = obligation.summands
-        operator = [] if steps == 0 else ["P" if steps == 1 else self.power("P", steps)]
-        right = self.total((weight, [self.symbol(name)]) for weight, name, _ in bound)
+        letter = "L" if isinstance(obligation.operator, Generator) else "P"
+        operator = [] if steps == 0 else [letter if steps == 1 else self.power(letter, steps)]
+        terms = [(weight, [self.symbol(name)]) for weight, name, _ in bound]
+        right = self.total([*terms, (Formula.of(obligation.offset)[()], [])])
         return " ".join([*operator, self.symbol(function), self.at_most, *right])

@@ -2,146 +2,138 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from flint import fmpq
 
 from bcverify.families import GAUSSIAN
 from bcverify.families.gaussian.tails import Tails
-from bcverify.model.problem import Problem, extent
+from bcverify.model.traits import Trait
 from bcverify.proof.certificate import Certificate
-from bcverify.proof.tree import Checked, Inference, Leaf
+from bcverify.proof.tree import Checked, Inference
 from bcverify.report.rounding import format_risk
-from bcverify.rules import Failures, Starts
-from bcverify.search.result import Result
-from bcverify.sos.candidate import Candidate
-from bcverify.spec.writer import format_number
+from bcverify.rules import Confinement, Failures, Projection, Region, Rule, Starts
+from bcverify.show import wording
+from bcverify.show.parts import Branch, numbered
+from bcverify.show.wording import counted, listed, title
 
-_LISTED = 8
 _CHECKED = "checked in exact arithmetic"
-_RULES = {
-    "starts": "the starts are split",
-    "failures": "the failures are taken apart",
-    "projection": "variables are dropped",
-    "confinement": "noise is confined",
-    "region": "the state set is narrowed",
-}
+_ALIKE = fmpq(99, 100)
+"""Failures with at least this share of the worst one's risk limit the bound as much."""
+
+Split = tuple[fmpq, fmpq] | None
 
 
-def listed(items: Sequence[str], last: str = " and ") -> str:
-    """The first few, if there are many."""
-    if len(items) > _LISTED:
-        return f"{', '.join(items[: _LISTED - 2])} and {len(items) - _LISTED + 2:,} more"
-    return last.join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
-
-
-def title(leaf: Leaf) -> str:
-    if isinstance(leaf, Tails):
-        return GAUSSIAN
-    regions = tuple(leaf.cover.regions.values())
-    return str(Candidate(leaf.family, leaf.degree, leaf.shape, False, regions=regions))
-
-
-def nodes_of(root: Checked) -> list[Checked]:
-    """Each node once, before its parts."""
-    found: dict[Checked, None] = {}
-    waiting = [root]
-    while waiting:
-        if (checked := waiting.pop()) not in found:
-            found[checked] = None
-            waiting += reversed(checked.parts)
-    return list(found)
-
-
-def outline(result: Result) -> Iterator[str]:
-    tree = result.tree
-    if tree is None or (result.proof and result.proof.bound >= 1 - tree.risk):
-        yield f"Certificate: {title(result.certificate)}; {_CHECKED}." if result.certificate else ""
-        return
-    if not isinstance(tree.node, Inference):
-        yield f"Certificate: {title(tree.node)}; {_CHECKED}."
+def outline(proof: Checked) -> Iterator[str]:
+    nodes = list(numbered(proof))
+    if isinstance(proof.node, Inference):
+        yield f"Proof: {', '.join(_steps(nodes))}; {_tally(nodes)}, {_CHECKED}."
     else:
-        nodes = [checked.node for checked in nodes_of(tree)]
-        rules = dict.fromkeys(_RULES[n.rule.name] for n in nodes if isinstance(n, Inference))
-        leaves = [node for node in nodes if not isinstance(node, Inference)]
-        yield f"Proof: {listed([*rules])}, with {_tally(leaves)}; {_CHECKED}."
-    if tree.risk:
-        yield from _split(tree)
-        if limit := _limit(tree.problem, tree):
-            yield f"The bound is limited most by {limit}."
+        tails = " (a sum of normal tails)" * isinstance(proof.node, Tails)
+        yield f"Certificate: {title(proof.node)}{tails}; {_CHECKED}."
+    if not proof.risk:
+        return
+    if proof.problem.must_arrive and (split := _split(proof, {})):
+        fails, late = split
+        yield (
+            f"The proof charges a risk of at most {format_risk(fails)} to failing, "
+            f"and {format_risk(late)} to not arriving."
+        )
+    if limits := list(_limits(Branch(proof.problem, proof))):
+        yield f"The bound is limited most by {', and there by '.join(limits)}."
+    if inner := _confined(nodes, inner=True):
+        yield (
+            f"The bound may be loose: {listed(inner)} {'stand' if inner[1:] else 'stands'} inside "
+            "a function or a guard, so the proof takes the worst value in an interval at each step."
+        )
 
 
-def _tally(leaves: Sequence[Leaf]) -> str:
+def _uses(nodes: Sequence[Checked], kind: type[Rule]) -> list[Checked]:
+    return [c for c in nodes if isinstance(c.node, Inference) and isinstance(c.node.rule, kind)]
+
+
+def _confined(nodes: Sequence[Checked], inner: bool = False) -> list[str]:
+    """The noise that is confined somewhere; with `inner`, that which had to be."""
+    names: dict[str, None] = {}
+    for checked in _uses(nodes, Confinement):
+        system, after = checked.problem.system, set(checked.parts[0].problem.system.noise_names)
+        forced = system.inner_draws if Trait.INNER_NOISE in system.traits else ()
+        own = (system.names[i] for i in (forced if inner else system.entries))
+        names |= dict.fromkeys(name for name in own if name not in after)
+    return list(names)
+
+
+def _steps(nodes: Sequence[Checked]) -> Iterator[str]:
+    if cuts := _uses(nodes, Starts):
+        inner = {part for checked in cuts for part in checked.parts}
+        most = max(len(Branch(c.problem, c).branches()) for c in cuts if c not in inner)
+        yield f"the initial set is split into {counted(most, 'part')}"
+    if sums := _uses(nodes, Failures):
+        yield f"the failures are split into {counted(max(len(c.parts) for c in sums), 'group')}"
+    if kept := [len(c.parts[0].problem.state.box) for c in _uses(nodes, Projection)]:
+        size = len(nodes[0].problem.state.box)
+        some = str(max(kept)) if len(set(kept)) == 1 else f"{min(kept)} to {max(kept)}"
+        yield f"each part keeps {some} of the {size:,} variables"
+    if names := _confined(nodes):
+        yield f"the noise ({listed(names, ', ')}) is confined to an interval"
+    if _uses(nodes, Region):
+        yield "the state set is narrowed"
+
+
+def _tally(nodes: Sequence[Checked]) -> str:
+    leaves = [checked.node for checked in nodes if not isinstance(checked.node, Inference)]
     if len(leaves) == 1:
         return f"one certificate ({title(leaves[0])})"
-    families = Counter(
-        leaf.family if isinstance(leaf, Certificate) else GAUSSIAN for leaf in leaves
-    )
+    families = Counter(x.family if isinstance(x, Certificate) else GAUSSIAN for x in leaves)
+    kinds = [f"{n:,} {name}" if len(families) > 1 else name for name, n in families.most_common()]
     degree = max((leaf.degree for leaf in leaves if isinstance(leaf, Certificate)), default=0)
-    kinds = listed([*families]) + f", degree up to {degree}" * bool(degree)
-    return f"{len(leaves):,} certificates ({kinds})"
+    return (
+        f"{len(leaves):,} certificates ({listed(kinds)}{f', degree up to {degree}' * (degree > 0)})"
+    )
 
 
-def _split(tree: Checked) -> Iterator[str]:
+def _split(checked: Checked, known: dict[Checked, Split]) -> Split:
     """The risks of failing and of not arriving, where the proof has them apart."""
-    node, problem, late = tree.node, tree.problem, None
-    if isinstance(node, Tails) and node.arrival:
-        late = sum(tree.shares[len(problem.unsafe) + len(problem.failing_faces) :], fmpq(0))
-    elif isinstance(node, Inference) and isinstance(node.rule, Failures) and problem.must_arrive:
-        pairs = list(zip(node.rule.groups, tree.parts, strict=True))
-        if not any(group.late and (group.unsafe or group.faces) for group, _ in pairs):
-            late = sum((part.risk for group, part in pairs if group.late), fmpq(0))
-    if late is not None:
-        fails = format_risk(max(tree.risk - late, fmpq(0)))
-        yield f"The risk is at most {fails} of failing, plus {format_risk(late)} of not arriving."
+    problem, node = checked.problem, checked.node
+    if not problem.must_arrive or not checked.risk:
+        return checked.risk, fmpq(0)
+    if not (count := len(problem.unsafe) + len(problem.failing_faces)):
+        return fmpq(0), checked.risk
+    if not isinstance(node, Inference):
+        # The shares are those of the piece of X0 that is worst in all, and maybe not in each.
+        if not checked.shares or len(problem.initial) > 1:
+            return None
+        return sum(checked.shares[:count], fmpq(0)), sum(checked.shares[count:], fmpq(0))
+    for part in checked.parts:
+        known[part] = known[part] if part in known else _split(part, known)
+    pairs = [pair for part in checked.parts if (pair := known[part])]
+    if len(pairs) < len(checked.parts):
+        return None
+    fails, late = (node.rule.risk(problem, own) for own in zip(*pairs, strict=True))
+    return fails, late
 
 
-def _limit(problem: Problem, checked: Checked) -> str:
-    """The starts and the failures on the way to the worst leaf. A shared node has other names."""
-    starts = failures = ""
-    while isinstance(node := checked.node, Inference):
-        worst = max(range(len(checked.parts)), key=lambda i: checked.parts[i].risk)
-        whole = problem
-        problem = next(part for i, part in enumerate(node.rule.parts(whole)) if i == worst)
-        checked = checked.parts[worst]
-        if isinstance(node.rule, Starts):
-            starts = f"the starts with {starts_text(problem)}"
-        elif isinstance(node.rule, Failures):
-            group = node.rule.groups[worst]
-            failures = listed(ways_to_fail(whole, group.unsafe, group.faces, group.late), " or ")
-    if isinstance(node, Tails) and len(checked.shares) > 1:
-        ways = ways_to_fail(problem, range(len(problem.unsafe)), problem.failing_faces, False)
-        worst = checked.shares.index(max(checked.shares))
-        failures = failures or (ways[worst] if worst < len(ways) else "not arriving")
-    return " and ".join(filter(None, [starts, failures]))
+def _limits(root: Branch) -> Iterator[str]:
+    """The starts and the failures on the way to the worst leaf."""
+    path = list(root.worst_path())
+    for whole, part in pairwise(path):
+        risks, rule = [own.risk for own in whole.checked.parts], whole.rule
+        if isinstance(rule, Starts) and len(risks) > 1:
+            yield wording.starts(part.problem, whole.problem)
+        elif isinstance(rule, Failures) and len(risks) > 1:
+            yield wording.failures(whole.problem, rule.groups[part.index]) + _share(risks)
+        elif isinstance(rule, Confinement) and whole.risk > 2 * part.risk:
+            system = whole.problem.system
+            i, side = max(rule.intervals, key=lambda pair: Confinement((pair,)).tails(system))
+            yield f"draws of {system.names[i]} outside {wording.interval(side)}"
+            return
+    problem, tails, shares = path[-1].problem, path[-1].checked.node, path[-1].checked.shares
+    if isinstance(tails, Tails) and len(shares) > 1:
+        yield wording.hazard_name(problem, tails, shares.index(max(shares))) + _share(shares)
 
 
-def starts_text(problem: Problem) -> str:
-    """A box around the initial set."""
-    sides = []
-    for i, name in enumerate(problem.system.variables):
-        side = extent(problem.initial[0], i)
-        for piece in problem.initial[1:]:
-            side |= extent(piece, i)
-        low, high = (
-            None if e is None else format_number(e) for e in vars(side.shortened(20)).values()
-        )
-        sides.append(
-            f"{name} = {low}" if side.is_point else f"{name} in [{low or '-inf'}, {high or 'inf'}]"
-        )
-    return listed(sides, ", ")
-
-
-def ways_to_fail(
-    problem: Problem, unsafe: Sequence[int], faces: Sequence[int], late: bool
-) -> list[str]:
-    names, box = problem.system.variables, problem.state.box
-    ways = [f"unsafe piece {i + 1}" for i in unsafe]
-    for i, upper in (divmod(face, 2) for face in faces):
-        if i < len(box):
-            end = (box[i].high if upper else box[i].low) or fmpq(0)
-            ways.append(
-                f"{names[i]} {'rising above' if upper else 'falling below'} {format_number(end)}"
-            )
-        else:
-            ways.append(f"breaking inequality {2 * (i - len(box)) + upper + 1} of the state set")
-    return ways + ["not arriving"] * late
+def _share(risks: Sequence[fmpq]) -> str:
+    worst = max(risks)
+    others = sum(risk >= _ALIKE * worst for risk in risks) - 1
+    alike = f", and about as much for {'each of ' * (others > 1)}{counted(others, 'other')}"
+    return f" (a risk of {format_risk(worst)}{alike * (others > 0)})"

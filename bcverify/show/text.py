@@ -1,19 +1,16 @@
-"""A certificate as plain text."""
+"""A theorem as plain text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
-from bcverify.model.problem import Problem
-from bcverify.proof.certificate import Certificate
-from bcverify.show.notation import Notation
-from bcverify.show.theorem import lines, sections
+from bcverify.show.section import Section, lines
 
 _WIDTH = 94
 
 
-def render(name: str, claim: Sequence[str], problem: Problem, certificate: Certificate) -> str:
-    """`claim` is what the certificate proves, in sentences."""
-    blocks = [[f"Theorem ({name})", *claim]]
-    for section in sections(problem, certificate, Notation(problem.system.variables)):
+def render(sections: Iterable[Section]) -> str:
+    blocks = []
+    for section in sections:
+        outline = ("  " * depth + text for depth, text in section.outline)
         formulas = ("\n      ".join(lines(formula, _WIDTH)) for formula in section.formulas)
-        blocks.append([section.heading, *formulas])
-    return "\n\n".join("\n  ".join(block) for block in blocks)
+        blocks.append("\n  ".join([section.heading, *section.sentences, *outline, *formulas]))
+    return "\n\n".join(blocks)

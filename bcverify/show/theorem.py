@@ -1,147 +1,95 @@
-"""The parts of a theorem: system, sets, conditions, constants and functions, in any notation."""
+"""A result as a theorem: the claim, the problem and the proof, in any notation."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
-from flint import fmpq
+from bcverify.model.problem import Problem
+from bcverify.proof.certificate import Certificate
+from bcverify.proof.tree import Checked, Inference
+from bcverify.report.rounding import format_bound, format_risk
+from bcverify.search.result import Result
+from bcverify.show.certificate import certificate_sections
+from bcverify.show.claim import conditions, describe
+from bcverify.show.notation import Notation
+from bcverify.show.parts import Branch, best_of, numbered, whole_of
+from bcverify.show.problem import problem_sections
+from bcverify.show.run import run_section
+from bcverify.show.section import Section
+from bcverify.show.tails import tails_section
+from bcverify.show.tree import tree_section
+from bcverify.show.wording import title
 
-from bcverify.families.scheme import Role, Scheme
-from bcverify.model.interval import Interval
-from bcverify.model.noise import Noise
-from bcverify.model.polynomial import Frame, coefficients, from_coefficients
-from bcverify.model.problem import OnExit, Problem
-from bcverify.proof.certificate import Certificate, Cover
-from bcverify.proof.checker import scheme_of
-from bcverify.proof.obligations import landing, obligations
-from bcverify.show.notation import DIGITS, Notation, rounded
+_MANY = 16
+"""With more variables than this, long lists are shortened."""
 
-Formula = list[str]
-"""Chunks, between which a line may break."""
+
+def claim(result: Result, proof: Checked | None) -> list[str]:
+    """What this proof shows. It may be a part, or weaker than the result."""
+    best, more = best_of(result), []
+    if proof is None or best is None or proof.node is best.node:
+        said = list(describe(result))
+    elif proof.node is result.certificate:
+        said = list(describe(replace(result, tree=None)))
+        more = [f"The report also holds a stronger proof, of {format_bound(result.bound)}."]
+    else:
+        said = [
+            f"Part {numbered(best)[proof]} of the proof is about a smaller problem. From every "
+            f"start of that, a run fails with probability at most {format_risk(proof.risk)}."
+        ]
+    return [*said, *filter(None, [conditions(result)]), *more]
 
 
 @dataclass(frozen=True)
-class Section:
-    heading: str
-    formulas: list[Formula]
+class Theorem:
+    """With `everything`, no list is shortened and every certificate is given."""
 
+    result: Result
+    notation: type[Notation]
+    everything: bool = False
 
-def sections(problem: Problem, certificate: Certificate, notation: Notation) -> list[Section]:
-    scheme = scheme_of(problem, certificate.family, certificate.shape)
-    return [
-        Section("System", list(_system(problem, notation))),
-        Section("Sets", list(_sets(problem, notation))),
-        Section(
-            "Conditions, where P B is the mean of B after one step",
-            list(_conditions(problem, scheme, notation)),
-        ),
-        Section("Constants, rounded up", list(_constants(problem, certificate, scheme, notation))),
-        Section(
-            f"Functions, to {DIGITS} digits (the proof is of the exact ones in the certificate)",
-            list(_functions(problem, certificate, notation)),
-        ),
-    ]
+    def sections(self, name: str, proof: Checked | None) -> Iterator[Section]:
+        """Those of this proof or part, or without one, of the result's failing run."""
+        problem = proof.problem if proof else self.result.problem
+        yield Section(f"Theorem ({name})", sentences=claim(self.result, proof))
+        yield from problem_sections(problem, self._notation(problem))
+        if proof is None and (run := self.result.counterexample):
+            yield run_section(problem, run, self._notation(problem), self.everything)
+        elif proof and proof.parts:
+            yield from self._tree(proof, numbered(self.result.tree or proof))
+        elif proof:
+            yield from self._leaf(proof)
+        whole = whole_of(self.result)
+        if self.everything and whole and proof is self.result.tree:
+            said = f"They prove the weaker bound {format_bound(1 - whole.risk)} by themselves."
+            yield Section("Polynomials for the whole problem", sentences=[said])
+            yield from self._leaf(whole)
 
+    def _notation(self, problem: Problem) -> Notation:
+        names = problem.system.variables
+        return self.notation(names, terse=len(names) > _MANY and not self.everything)
 
-def _system(problem: Problem, n: Notation) -> Iterator[Formula]:
-    system = problem.system
-    bases = [*n.variables, *map(n.variable, system.noise_names)]
-    for name, f in zip(n.variables, system.dynamics, strict=True):
-        yield [f"{name}' =", *n.polynomial(f.polynomial(range(len(bases))), bases)]
-    for noise in system.noise:
-        yield _noise(noise, n)
+    def _tree(self, root: Checked, numbers: Mapping[Checked, int]) -> Iterator[Section]:
+        yield tree_section(root, numbers, self.everything)
+        worst = Branch(root.problem, root).worst_leaf().checked
+        leaves = [checked for checked in numbered(root) if not checked.parts]
+        for leaf in leaves if self.everything else [worst]:
+            assert not isinstance(leaf.node, Inference)
+            said = [
+                f"Its certificate ({title(leaf.node)}) proves a risk of {format_risk(leaf.risk)}."
+            ]
+            if leaves[1:] and not self.everything:
+                said.append(
+                    "It limits the bound most. The options --part and --all give the others."
+                )
+            yield Section(f"Part {numbers[leaf]}", sentences=said)
+            system, sets = problem_sections(leaf.problem, self._notation(leaf.problem))
+            own = [system] * (leaf.problem.system != root.problem.system)
+            for section in (*own, sets, *self._leaf(leaf)):
+                yield replace(section, heading=f"Part {numbers[leaf]}: {section.heading}")
 
-
-def _noise(noise: Noise, n: Notation) -> Formula:
-    def value(x: fmpq | Sequence[fmpq]) -> str:
-        return n.number(x) if isinstance(x, fmpq) else f"[{', '.join(map(value, x))}]"
-
-    law = noise.distribution
-    kind = type(law).__name__.lower().replace("correlated", "")
-    keys = [field.name for field in fields(law)]  # type: ignore[arg-type]
-    given = n.between.join(f"{n.words(key)} = {value(getattr(law, key))}" for key in keys)
-    return [
-        ", ".join(map(n.variable, noise.names)),
-        n.words(f"is drawn from {kind}") + f"({given})",
-    ]
-
-
-def _sets(problem: Problem, n: Notation) -> Iterator[Formula]:
-    named = ((n.state, (problem.state,)), (n.initial, problem.initial), (n.unsafe, problem.unsafe))
-    for name, pieces in named:
-        parts = [f"{n.words('or')} {n.piece(p)}" if i else n.piece(p) for i, p in enumerate(pieces)]
-        yield [f"{name}:", *(parts or [n.words("empty")])]
-
-
-def _conditions(problem: Problem, scheme: Scheme, n: Notation) -> Iterator[Formula]:
-    on = n.words("on")
-    if scheme.starts_unchecked and problem.unsafe:
-        yield [n.initial, n.words("and"), n.unsafe, n.words("do not meet")]
-    if problem.on_exit is OnExit.UNSAFE and problem.state.where:
-        yield [n.initial, n.words("lies in"), n.state]
-    near = landing(problem, 1)
-    trimmed = not all(i <= j for p in problem.unsafe for i, j in zip(p.box, near, strict=True))
-    places = {
-        "unsafe": f"{on} {n.unsafe}" + f" {n.words('where a run can land')}" * trimmed,
-        "exit": f"{n.words('where a run can land outside')} {n.state}",
-    }
-    shared: dict[tuple[int, str], list[str]] = defaultdict(list)
-    for o in {o.condition: o for o in obligations(problem, scheme, Cover())}.values():
-        if o.role:
-            yield [n.inequality(o), f"{on} {n.initial if o.role is Role.INITIAL else n.alive}"]
-        elif o.summands:
-            own = n.state if o.region == problem.state else n.piece(o.region)
-            place = places.get(o.condition.split()[0], f"{on} {own}")
-            shared[int(not o.offset.is_zero()), place].append(n.symbol(o.summands[0][1]))
-    for (level, place), names in shared.items():
-        yield [*(f"{name}," for name in names[:-1]), f"{names[-1]} {n.at_least} {level}", place]
-
-
-def _constants(
-    problem: Problem, certificate: Certificate, scheme: Scheme, n: Notation
-) -> Iterator[Formula]:
-    for name in scheme.constants:
-        exact = certificate.constants[name]
-        shown = rounded(exact, up=True)
-        yield [f"{n.symbol(name)} {'=' if shown == exact else n.about} {n.number(shown)}"]
-    risk = n.total((weight, [n.symbol(name)]) for name, weight in scheme.risk.items())
-    yield [n.words("probability of failure"), n.at_most, *risk]
-    if problem.system.is_deterministic:
-        yield [n.words("and without noise, a probability below 1 is 0")]
-
-
-def _functions(problem: Problem, certificate: Certificate, n: Notation) -> Iterator[Formula]:
-    """Rounding would ruin a polynomial written about a far origin, so the origin is moved."""
-    sides = zip(problem.state.box, problem.initial[0].box, strict=True)
-    origin = tuple(_origin(whole if whole.ends else start) for whole, start in sides)
-    bases = [
-        f"({' '.join(n.total([(fmpq(1), [name]), (-c, [])]))})" if c else name
-        for name, c in zip(n.variables, origin, strict=True)
-    ]
-    for name, function in certificate.functions.items():
-        exact = Frame(origin, (fmpq(1),) * len(origin)).to_local(function)
-        shown = from_coefficients(
-            len(origin), {a: rounded(c) for a, c in coefficients(exact).items()}
-        )
-        yield [
-            f"{n.symbol(name)} {'=' if shown == exact else n.about}",
-            *n.polynomial(shown, bases),
-        ]
-
-
-def _origin(side: Interval) -> fmpq:
-    if side.ends is None:
-        return fmpq(0)
-    low, high = side.ends
-    return (low + high) / 2 if abs(low + high) > 2 * (high - low) else fmpq(0)
-
-
-def lines(formula: Formula, width: int) -> list[str]:
-    """The chunks, joined into lines of about this width."""
-    filled = formula[:1]
-    for chunk in formula[1:]:
-        if len(filled[-1]) + len(chunk) < width:
-            filled[-1] += f" {chunk}"
-        else:
-            filled.append(chunk)
-    return filled
+    def _leaf(self, checked: Checked) -> Iterator[Section]:
+        node, problem = checked.node, checked.problem
+        if isinstance(node, Certificate):
+            yield from certificate_sections(problem, node, self._notation(problem), self.everything)
+        elif not isinstance(node, Inference):
+            yield tails_section(checked, node, self.everything)

@@ -1,0 +1,71 @@
+"""A problem: its system and its sets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+
+from flint import fmpq
+
+from bcverify.model.distributions import Poisson, Wiener
+from bcverify.model.noise import CorrelatedNormal, Draw
+from bcverify.model.problem import Problem
+from bcverify.model.system import System
+from bcverify.show.notation import Chunks, Notation
+from bcverify.show.section import Section
+
+
+def problem_sections(problem: Problem, n: Notation) -> list[Section]:
+    system = [*_dynamics(problem.system, n), *_inputs(problem.system, n)]
+    return [Section("System", system), Section("Sets", list(_sets(problem, n)))]
+
+
+def _dynamics(system: System, n: Notation) -> list[Chunks]:
+    names = [*map(n.variable, system.names)]
+    equations = [
+        [(n.rate(x) if system.continuous else f"{x}'") + " =", *n.formula(f, names)]
+        for x, f in zip(n.variables, system.dynamics, strict=True)
+    ]
+    return n.few(equations, lambda gap: [gap])
+
+
+def _inputs(system: System, n: Notation) -> list[Chunks]:
+    names = [", ".join(n.few([*map(n.variable, entry.names)], str)) for entry in system.noise]
+    laws = n.runs(names, [entry.distribution for entry in system.noise])
+    noise = [[name, _law(law, n.dots in name and name not in names, n)] for name, law in laws]
+    ranges = n.runs([n.variable(d) for d, _ in system.disturbances], [*system.ranges.values()])
+    hostile = [
+        [n.words("disturbance:"), n.interval(name, side), n.words("(any value, at any time)")]
+        for name, side in ranges
+    ]
+    return [*n.few(noise, lambda gap: [gap]), *n.few(hostile, lambda gap: [gap])]
+
+
+def _law(law: Draw | CorrelatedNormal, several: bool, n: Notation) -> str:
+    def value(x: fmpq | Sequence[fmpq]) -> str:
+        return (
+            n.number(x) if isinstance(x, fmpq) else f"[{', '.join(n.few([*map(value, x)], str))}]"
+        )
+
+    verb = "are each" if several else "is"
+    if isinstance(law, Wiener):
+        return n.words(f"{verb} white noise: the increments of a Wiener process, in Ito's sense")
+    if isinstance(law, Poisson):
+        said = n.words(f"{verb} impulses: the increments of a Poisson process of rate")
+        return f"{said} {value(law.rate)}"
+    kind = type(law).__name__.lower().replace("correlated", "")
+    keys = [field.name for field in fields(law)]  # type: ignore[arg-type]
+    given = f"{n.comma} ".join(f"{n.words(key)} = {value(getattr(law, key))}" for key in keys)
+    return n.words(f"{verb} drawn from {kind}") + f"({given})"
+
+
+def _sets(problem: Problem, n: Notation) -> Iterator[Chunks]:
+    yield [f"{n.state}:", *n.constraints(problem.state)]
+    named = [(n.initial, problem.initial), (n.unsafe, problem.unsafe)]
+    for name, pieces in named + [(n.goal, problem.goal)] * bool(problem.goal):
+        parts = n.few([n.constraints(piece, problem.state) for piece in pieces], lambda gap: [gap])
+        chunks = [chunk for part in parts for chunk in (n.words("or"), *part)]
+        yield [f"{name}:", *(chunks[1:] or [n.words("empty")])]
+    if problem.faces is not None:  # a rule made this problem
+        fails = [n.words("a run fails when it leaves"), *n.constraints(problem.fence)]
+        yield fails if problem.faces else [n.words("a run does not fail by leaving"), n.state]
+    if problem.goal and not problem.must_arrive:
+        yield [n.words("a run ends safely in"), n.goal, n.words("and need not get there")]
