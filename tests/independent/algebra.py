@@ -25,7 +25,10 @@ def number(text):
 
 
 class Poly:
-    """A map from monomials to coefficients. A monomial is a sorted tuple of (name, power)."""
+    """A map from monomials to coefficients. A monomial is a sorted tuple of (name, power).
+
+    A name is the number of a variable or, if it is negative, of a call.
+    """
 
     def __init__(self, terms=()):
         sums = defaultdict(Fraction)
@@ -39,11 +42,17 @@ class Poly:
     def __eq__(self, other):
         return self.terms == lift(other).terms
 
+    def __hash__(self):
+        return hash(frozenset(self.terms.items()))
+
+    def __neg__(self):
+        return Poly((monomial, -c) for monomial, c in self)
+
     def __add__(self, other):
         return Poly([*self, *lift(other)])
 
     def __sub__(self, other):
-        return self + lift(other) * -1
+        return self + -lift(other)
 
     def __mul__(self, other):
         return Poly((times(a, b), c * d) for (a, c), (b, d) in product(self, lift(other)))
@@ -59,6 +68,13 @@ class Poly:
 
     def constant(self):
         return self.terms.get((), Fraction(0))
+
+    def coefficient(self, name, power=1):
+        return self.terms.get(((name, power),), Fraction(0))
+
+    def derivative(self, name):
+        lowered = ((dict(m).get(name, 0), times(m, ((name, -1),)), c) for m, c in self)
+        return Poly((tuple(f for f in m if f[1]), k * c) for k, m, c in lowered)
 
     def replace_powers(self, image):
         """Replace each name^power by image(name, power)."""
@@ -91,15 +107,9 @@ def total(polynomials):
     return Poly(term for p in polynomials for term in p)
 
 
-def polynomial(text, names):
-    terms = []
-    for term in text.replace(" - ", " + -").split(" + "):
-        value = lift(-1 if term.startswith("-") else 1)
-        for factor in term.removeprefix("-").split("*"):
-            name, _, power = factor.partition("^")
-            value *= variable(name) ** int(power or 1) if name in names else number(factor)
-        terms.append(value)
-    return total(terms)
+def read_terms(terms):
+    require(all(i >= 0 for term in terms for i in term[1:]), "not a variable")
+    return total(prod(map(variable, factors), start=lift(number(c))) for c, *factors in terms)
 
 
 @cache

@@ -1,37 +1,56 @@
-"""The section "Regions" of the format page. The only floats are the infinite ends."""
+"""The section "Pieces" of the format page, up to the alive pieces."""
 
 from collections import namedtuple
-from fractions import Fraction
 from math import inf
 
-from tests.independent.algebra import lift, number, polynomial, require, variable
+from tests.independent import intervals
+from tests.independent.algebra import lift, require, variable
+from tests.independent.intervals import LINE
 
 Piece = namedtuple("Piece", "box where")
-ENDS = {"-inf": -inf, "inf": inf}
 
 
-def read_pieces(value, names):
-    pieces = []
-    for entry in value if isinstance(value, list) else [value]:
-        require(entry.keys() - {"where"} == set(names), "the keys of a piece")
-        box = {x: tuple(ENDS.get(end) or number(end) for end in entry[x]) for x in names}
-        where = [polynomial(g.removesuffix(" >= 0"), names) for g in entry.get("where", [])]
-        pieces.append(Piece(box, where))
-    require(not any(map(empty, pieces)), "an empty box")
-    return pieces
+def space(n):
+    return Piece(dict.fromkeys(range(n), LINE), [])
+
+
+def read_box(sides, n):
+    require(len(sides) == n, "the size of a box")
+    return Piece(dict(enumerate(map(intervals.read, sides))), [])
 
 
 def empty(piece):
-    return any(low > high for low, high in piece.box.values())
+    return any(map(intervals.empty, piece.box.values()))
+
+
+def constraints(piece):
+    found = []
+    for x, (low, high) in piece.box.items():
+        found.append(variable(x) - low if low > -inf else lift(0))
+        found.append(lift(high) - variable(x) if high < inf else lift(0))
+    return found + piece.where
+
+
+def faces_of(piece):
+    ends = [end for side in piece.box.values() for end in side]
+    return [i for i in range(len(ends) + len(piece.where)) if i >= len(ends) or abs(ends[i]) < inf]
+
+
+def only_faces(piece, faces):
+    box = {
+        x: (low if 2 * x in faces else -inf, high if 2 * x + 1 in faces else inf)
+        for x, (low, high) in piece.box.items()
+    }
+    return Piece(box, [g for i, g in enumerate(piece.where, 2 * len(box)) if i in faces])
 
 
 def meet(a, b):
-    box = {x: (max(low, b.box[x][0]), min(high, b.box[x][1])) for x, (low, high) in a.box.items()}
+    box = {x: intervals.meet(side, b.box[x]) for x, side in a.box.items()}
     return Piece(box, a.where + [g for g in b.where if g not in a.where])
 
 
 def box_within(a, b):
-    return all(b.box[x][0] <= low and high <= b.box[x][1] for x, (low, high) in a.box.items())
+    return all(intervals.within(side, b.box[x]) for x, side in a.box.items())
 
 
 def within(a, b):
@@ -58,7 +77,7 @@ def outside(piece, hole):
             parts.append(narrowed(piece, x, a, c))
         if b > d:
             parts.append(narrowed(piece, x, d, b))
-    negated = [g * -1 for g in hole.where if g not in piece.where]
+    negated = [-g for g in hole.where if g not in piece.where]
     return parts + [meet(piece, Piece(piece.box, [g])) for g in negated]
 
 
@@ -80,43 +99,3 @@ def cut(pieces, x, value):
             yield from (narrowed(piece, x, a, value), narrowed(piece, x, value, b))
         else:
             yield piece
-
-
-def term_sum(p, box, centred):
-    values, signed, bounded = {}, set(), set()
-    for name, (a, b) in box.items():
-        t = variable(name)
-        if a > -inf and b < inf:
-            bounded.add(name)
-            values[name] = ((t + 1) * Fraction(1, 2) if centred else t) * (b - a) + a
-            if centred:
-                signed.add(name)
-        elif a > -inf:
-            values[name] = t + a
-        elif b < inf:
-            values[name] = lift(b) - t
-        else:
-            signed.add(name)
-    p = p.substitute(values)
-    low = high = p.constant()
-    for monomial, c in p - p.constant():
-        size = abs(c) if all(name in bounded for name, _ in monomial) else inf
-        odd = any(power % 2 and name in signed for name, power in monomial)
-        if odd or c < 0:
-            low -= size
-        if odd or c > 0:
-            high += size
-    return low, high
-
-
-def landing(state, system, steps):
-    box = state.box
-    supports = {name: draw.support for name, draw in system.draws.items()}
-    for _ in range(steps):
-        grown = {}
-        for x, (a, b) in box.items():
-            sums = [term_sum(system.step[x], box | supports, centred) for centred in (True, False)]
-            lows, highs = zip(*sums, strict=True)
-            grown[x] = (min(a, max(lows)), max(b, min(highs)))
-        box = grown
-    return Piece(box, [])

@@ -1,138 +1,126 @@
-"""The sections "Noise" and "The operator P" of the format page."""
+"""The section "The operator P" of the format page."""
 
-from collections import namedtuple
+from dataclasses import dataclass
 from fractions import Fraction
-from math import comb, factorial, inf, prod
+from functools import cached_property
 
-from tests.independent.algebra import lift, number, polynomial, require, total, variable
-
-Draw = namedtuple("Draw", "moment support")
-LINE = (-inf, inf)
-
-
-def rising(a, k):
-    return prod(a + j for j in range(k))
+from tests.independent.algebra import lift, total, variable
+from tests.independent.formulas import calls_in, replace, variables_in
+from tests.independent.noise import Entry, decompose, draw_of, marginals
+from tests.independent.ranges import enclosure
 
 
-def symmetric(mean, central):
-    return lambda k: sum(comb(k, j) * central(j) * mean ** (k - j) for j in range(0, k + 1, 2))
+def inner_variables(formula):
+    found = set()
+    for function, arguments in calls_in(formula).values():
+        inside, branches = (arguments[:1], arguments[1:]) if function == "if" else (arguments, [])
+        found = found.union(variables_in(*inside), *map(inner_variables, branches))
+    return found
 
 
-def normal(mean, std=None, variance=None):
-    require((std is None) != (variance is None), "std or variance")
-    require((variance if std is None else std) >= 0, "negative spread")
-    v = variance if std is None else std**2
-    moment = symmetric(mean, lambda j: prod(range(1, j, 2)) * v ** (j // 2))
-    return Draw(moment, LINE if v else (mean, mean))
-
-
-def laplace(mean, scale):
-    require(scale > 0, "laplace")
-    return Draw(symmetric(mean, lambda j: factorial(j) * scale**j), LINE)
-
-
-def uniform(low, high):
-    require(low <= high, "uniform")
-    return Draw(
-        lambda k: sum(low**j * high ** (k - j) for j in range(k + 1)) / (k + 1), (low, high)
-    )
-
-
-def gamma(shape, rate):
-    require(shape > 0 and rate > 0, "gamma")
-    return Draw(lambda k: rising(shape, k) / rate**k, (0, inf))
-
-
-def beta(a, b):
-    require(a > 0 and b > 0, "beta")
-    return Draw(lambda k: rising(a, k) / rising(a + b, k), (0, 1))
-
-
-def discrete(values, probabilities):
-    require(min(probabilities) >= 0 and sum(probabilities) == 1, "probabilities")
-    atoms = {j: v for j, v in enumerate(values) if probabilities[j] > 0}
-    return Draw(
-        lambda k: sum(probabilities[j] * v**k for j, v in atoms.items()),
-        (min(atoms.values()), max(atoms.values())),
-    )
-
-
-def listed(moments):
-    m = [Fraction(1), *moments]
-    size = len(moments) // 2 + 1
-    require(size > 1, "too few moments")
-    decompose([m[i : i + size] for i in range(size)])
-
-    def moment(k):
-        require(k < len(m), "too few moments")
-        return m[k]
-
-    return Draw(moment, (m[1], m[1]) if m[2] == m[1] ** 2 else LINE)
-
-
-DISTRIBUTIONS = {
-    "normal": normal,
-    "laplace": laplace,
-    "uniform": uniform,
-    "exponential": lambda rate: gamma(1, rate),
-    "gamma": gamma,
-    "beta": beta,
-    "bernoulli": lambda p: discrete([0, 1], [1 - p, p]),
-    "discrete": discrete,
-    "moments": listed,
-}
-
-
-def decompose(matrix):
-    """The pairs (d, v) whose d v v^T add up to a positive semidefinite matrix."""
-    indices = range(len(matrix))
-    require(all(matrix[i][j] == matrix[j][i] for i in indices for j in indices), "not symmetric")
-    pairs = []
-    for i in indices:
-        d = matrix[i][i]
-        require(d > 0 or not any(matrix[i]), "not positive semidefinite")
-        v = [entry / d if d else 0 for entry in matrix[i]]
-        matrix = [[matrix[a][b] - d * v[a] * v[b] for b in indices] for a in indices]
-        pairs.append((d, v))
-    return pairs
-
-
-def numbers(value):
-    return [numbers(entry) for entry in value] if isinstance(value, list) else number(value)
-
-
+@dataclass
 class System:
-    def __init__(self, problem):
-        self.draws = {}
-        noise = {}
-        for key, entry in problem["noise"].items():
-            given = {name: numbers(v) for name, v in entry.items() if name != "distribution"}
-            if "covariance" not in given:
-                noise[key] = self.add(DISTRIBUTIONS[entry["distribution"]](**given))
-                continue
-            parts = [
-                (self.add(normal(0, variance=d)), v) for d, v in decompose(given["covariance"])
-            ]
-            for j, name in enumerate(key.split(", ")):
-                noise[name] = total(z * v[j] for z, v in parts) + given["mean"][j]
-        dynamics = problem["dynamics"]
-        require(not noise.keys() & dynamics.keys(), "a name is both state and noise")
-        names = {*dynamics, *noise}
-        self.step = {x: polynomial(f, names).substitute(noise) for x, f in dynamics.items()}
-        self.deterministic = all(f.names() <= dynamics.keys() for f in self.step.values())
+    """It has no names, so two that differ only in them are equal."""
 
-    def add(self, draw):
-        low, high = draw.support
-        if low == high:
-            return lift(low)
-        name = f"#{len(self.draws)}"
-        self.draws[name] = draw
-        return variable(name)
+    dynamics: list
+    noise: list
+    disturbances: list
+    continuous: bool
 
-    def expect(self, function, steps):
+    @cached_property
+    def entries(self):
+        """Each entry of `noise`, with the numbers of its variables."""
+        found, first = [], len(self.dynamics)
+        for entry in self.noise:
+            found.append((entry, range(first, first := first + len(marginals(entry)))))
+        return found
+
+    @cached_property
+    def laws(self):
+        """The entry of each draw."""
+        found = {}
+        for entry, numbers in self.entries:
+            own = [entry]
+            if entry.kind == "correlated":
+                pairs = decompose(entry.parameters["covariance"])
+                own = [Entry("normal", {"mean": 0, "variance": d}) for d, _ in pairs]
+            found.update(zip(numbers, own, strict=True))
+        return found
+
+    @cached_property
+    def draws(self):
+        return {i: draw_of(law) for i, law in self.laws.items()}
+
+    @cached_property
+    def ranges(self):
+        return dict(enumerate(self.disturbances, len(self.dynamics) + len(self.laws)))
+
+    @property
+    def size(self):
+        return len(self.dynamics) + len(self.laws) + len(self.disturbances)
+
+    @cached_property
+    def step(self):
+        supports = {i: draw.support for i, draw in self.draws.items()}
+        values = {i: lift(a) if a == b else variable(i) for i, (a, b) in supports.items()}
+        for entry, numbers in self.entries:
+            if entry.kind == "correlated":
+                pairs = decompose(entry.parameters["covariance"])
+                own = [(values[i], v) for i, (_, v) in zip(numbers, pairs, strict=True)]
+                for j, mean in enumerate(entry.parameters["mean"]):
+                    values[numbers[j]] = total(z * v[j] for z, v in own) + mean
+        return [replace(f, values) for f in self.dynamics]
+
+    @cached_property
+    def kinds(self):
+        """Those of the draws in the step."""
+        return {self.laws[i].kind for i in variables_in(*self.step) & self.laws.keys()}
+
+    @cached_property
+    def plain(self):
+        return not any(calls_in(f) or f.names() & self.ranges.keys() for f in self.step)
+
+    @cached_property
+    def inner(self):
+        return sorted(set().union(*map(inner_variables, self.step)) & self.laws.keys())
+
+    def apply(self, branches, function):
+        """P of a function, for pairs of a probability and polynomial dynamics."""
+        operator = self.generate if self.continuous else self.expect
+        return total(operator(step, function) * chance for chance, step in branches)
+
+    def expect(self, step, function):
         def mean(name, k):
             return self.draws[name].moment(k) if name in self.draws else variable(name) ** k
 
-        for _ in range(steps):
-            function = function.substitute(self.step).replace_powers(mean)
-        return function
+        return function.substitute(dict(enumerate(step))).replace_powers(mean)
+
+    def columns(self, step, kind):
+        """The pairs (entry, g_z) for the processes z of this kind."""
+        zero = dict.fromkeys(self.laws, 0)
+        own = ((z, law) for z, law in self.laws.items() if law.kind == kind)
+        return [(law, [f.derivative(z).substitute(zero) for f in step]) for z, law in own]
+
+    def jumps(self, step):
+        """The pairs (rate, x + g_z)."""
+        return [
+            (law.parameters["rate"], [g + variable(x) for x, g in enumerate(column)])
+            for law, column in self.columns(step, "poisson")
+        ]
+
+    def generate(self, step, function):
+        zero, states = dict.fromkeys(self.laws, 0), range(len(step))
+        terms = [function.derivative(x) * step[x].substitute(zero) for x in states]
+        for _, g in self.columns(step, "wiener"):
+            for x in states:
+                row = total(function.derivative(x).derivative(y) * g[y] for y in states)
+                terms.append(row * g[x] * Fraction(1, 2))
+        for rate, landing in self.jumps(step):
+            terms.append((function.substitute(dict(enumerate(landing))) - function) * rate)
+        return total(terms)
+
+    def images(self, branches, box):
+        box = box | {i: draw.support for i, draw in self.draws.items()}
+        for _, step in branches:
+            for landing in [to for _, to in self.jumps(step)] if self.continuous else [step]:
+                yield {x: enclosure(f, box) for x, f in enumerate(landing)}

@@ -127,11 +127,12 @@ def test_a_stored_report_has_the_same_exact_bound(path):
     assert check(text) == Fraction(json.loads(text)["bound_exact"])
 
 
-def test_the_checker_imports_only_itself_and_the_standard_library():
-    for path in set(HERE.glob("*.py")) - {Path(__file__)}:
+def test_the_checker_imports_only_itself_mpmath_and_the_standard_library():
+    allowed = sys.stdlib_module_names | {"mpmath"}
+    for path in set(HERE.glob("*.py")) - set(HERE.glob("test_*.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                assert {alias.name for alias in node.names} <= sys.stdlib_module_names
+                assert {alias.name for alias in node.names} <= allowed
             elif isinstance(node, ast.ImportFrom):
-                ours = node.module.startswith("tests.independent.")
-                assert ours or node.module in sys.stdlib_module_names
+                ours = node.module.split(".")[:2] == ["tests", "independent"]
+                assert ours or node.module in allowed

@@ -1,7 +1,7 @@
 """The section "Witnesses" of the format page."""
 
 from fractions import Fraction
-from math import inf, prod
+from math import prod
 
 from tests.independent.algebra import (
     chebyshev,
@@ -12,16 +12,9 @@ from tests.independent.algebra import (
     total,
     variable,
 )
+from tests.independent.regions import constraints
 
 BASES = {"chebyshev": chebyshev, "monomial": lambda name, j: variable(name) ** j}
-
-
-def constraints(piece):
-    found = []
-    for x, (low, high) in piece.box.items():
-        found.append(variable(x) - low if low > -inf else lift(0))
-        found.append(lift(high) - variable(x) if high < inf else lift(0))
-    return found + piece.where
 
 
 def square_form(term, z, label):
@@ -44,7 +37,8 @@ def check_witness(witness, p, piece):
     """Reject unless the witness shows p >= 0 on the piece. Each u_i has the name of its x_i."""
     label = f"witness of {witness['condition']}"
     frame, held = {}, set()
-    centres, radii = (map(number, witness["frame"][key]) for key in ("centre", "radius"))
+    centres, radii = ([*map(number, witness["frame"][key])] for key in ("centre", "radius"))
+    require(len(centres) == len(radii) == len(piece.box), label)
     for (x, (low, high)), centre, radius in zip(piece.box.items(), centres, radii, strict=True):
         if centre - radius <= low and high <= centre + radius:
             held.add(x)
