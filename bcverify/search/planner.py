@@ -182,9 +182,9 @@ class Planner:
 
     def _for_the_whole(self) -> list[Plan]:
         """Scripts rely on polynomials for the whole problem, so a first one is always sought."""
-        single = len(self._spec.problem.state.box) == 1
-        budget = settings.ONE_STATE_BUDGET / 3 if single else settings.WHOLE_BUDGET
-        whole, left = self._whole(), budget - self._spent_on_whole
+        whole = self._whole()
+        lean = whole or len(self._spec.problem.state.box) == 1
+        left = settings.WHOLE_BUDGET / (6 if lean else 1) - self._spent_on_whole
         if (whole and not whole.candidate.regions) or not fits_first_format(self._spec.problem):
             return []
         plans = (plan for climb in self._climbs() for plan in climb.plans(left))

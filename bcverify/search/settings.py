@@ -20,7 +20,10 @@ NEGLIGIBLE_RISK = 1e-10
 CERTAINTY_BUDGET = 6.0
 """Seconds for which a bound of 1 is sought once the risk is negligible."""
 WHOLE_BUDGET = 40.0
-"""Seconds for a first certificate of the whole problem, when only a proof in parts is known."""
+"""Seconds for a first certificate of the whole problem, when only a proof in parts is known.
+
+With one state, or with such a certificate that has regions, a sixth of it is spent.
+"""
 FIRST_TAILS = 40.0
 """Up to these seconds, the family gaussian goes before all else."""
 EARLY_STOP = 1.0
@@ -75,7 +78,7 @@ FIRST_GAINS = {
     "degree": 2.0,
     "ell": 1.0,
     "fineness": 1.0,
-    "opened": 0.7,
+    "opened": 1.2,
     "shorter": 1.0,
     "forever": 3.0,
 }
