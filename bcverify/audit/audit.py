@@ -1,19 +1,18 @@
 """The verdict on a candidate: a certificate, exact points that refute it, or neither."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
 from bcverify.audit.claim import Claim
+from bcverify.audit.proving import prove_functions
 from bcverify.audit.shortfalls import Shortfall, shortfalls
-from bcverify.families.scheme import Scheme
 from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import LimitError
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Certificate
 from bcverify.proof.checker import scheme_of
-from bcverify.search.attempt import prove_functions
 from bcverify.search.result import Result
 from bcverify.show.notation import Notation, rounded
 from bcverify.spec.errors import InputError
@@ -26,12 +25,16 @@ _OUTSIDE = (
 
 @dataclass(frozen=True)
 class Violation:
-    """The condition fails at `point` by exactly `amount`, when its constant has this value."""
+    """The condition fails at `point` by `amount`, when its constant has this value.
+
+    Unless it is `exact`, the true amount is irrational and a little more.
+    """
 
     condition: str
     inequality: str
     point: dict[str, fmpq]
     amount: fmpq
+    exact: bool
     constants: dict[str, fmpq]
     in_state_set: bool
     sentence: str
@@ -67,17 +70,24 @@ def audit(problem: Problem, claim: Claim) -> Audit:
         for s in found
         if s.constant == name and s.least > value
     ]
-    if broken:
-        return Audit(Result(problem, notes=claim.notes), broken + overclaimed, refuted=True)
-    if costly := list(_too_costly(problem, scheme, found)):
+    refutation = Audit(Result(problem, notes=claim.notes), broken + overclaimed, refuted=True)
+    # Finer bands may shrink the box of landings, and so leave out a point outside the state set.
+    if any(violation.in_state_set or problem.system.is_polynomial for violation in broken):
+        return refutation
+    largest = {s.constant: s for s in sorted(found, key=lambda s: s.least) if s.constant}
+    least_risk = sum((scheme.risk[name] * s.least for name, s in largest.items()), fmpq(0))
+    if least_risk >= 1:
+        costly = [_violation(problem, s, {c: fmpq(0)}, claimed=False) for c, s in largest.items()]
         note = "With these least constants the risk is at least 1, so no bound above 0 is left."
         return Audit(Result(problem, notes=(note, *claim.notes)), costly, refuted=True)
 
-    attempt = prove_functions(problem, claim.family, claim.shape, claim.functions)
+    attempt = prove_functions(problem, claim.family, claim.shape, claim.functions, least_risk)
     if isinstance(attempt.certificate, Certificate) and attempt.bound > 0:
         changed = f"The certificate is not of the functions exactly as given: {attempt.reason}."
         notes = (changed,) * (attempt.certificate.functions != claim.functions) + claim.notes
         result = Result(problem, attempt.certificate, attempt.proof, None, (attempt,), notes)
+    elif broken:
+        return refutation
     else:
         note = (
             f"No point was found that refutes the functions, and no proof ({attempt.reason}). "
@@ -88,22 +98,14 @@ def audit(problem: Problem, claim: Claim) -> Audit:
     return Audit(result, overclaimed, refuted=False)
 
 
-def _too_costly(problem: Problem, scheme: Scheme, found: list[Shortfall]) -> Iterator[Violation]:
-    """The points that force the constants so high that the risk reaches 1, if there are such."""
-    largest = {s.constant: s for s in sorted(found, key=lambda s: s.least) if s.constant}
-    if sum(scheme.risk[name] * s.least for name, s in largest.items()) >= 1:
-        for name, shortfall in largest.items():
-            yield _violation(problem, shortfall, {name: fmpq(0)}, claimed=False)
-
-
 def _violation(
     problem: Problem, shortfall: Shortfall, constants: dict[str, fmpq], claimed: bool = True
 ) -> Violation:
     n, obligation = Notation(problem.system.variables), shortfall.obligation
     amount = shortfall.amount - shortfall.weight * sum(constants.values(), fmpq(0))
-    point = dict(zip(problem.system.variables, shortfall.point, strict=True))
+    point, inside, exact = shortfall.point, shortfall.in_state_set, shortfall.exact
     at = ", ".join(f"{name} = {n.number(x)}" for name, x in point.items())
-    inequality, inside = n.inequality(obligation), shortfall.point in problem.state
+    inequality = n.inequality(obligation)
     condition = f"{inequality} (condition '{obligation.condition}')"
     if not obligation.summands:
         sentence = f"The start {at} fails at time 0, whatever the functions are."
@@ -113,9 +115,13 @@ def _violation(
         )
     else:
         given = "".join(f"With the claimed {k} = {n.number(c)}, " for k, c in constants.items())
-        sentence = f"{given}{condition} fails at {at}, by {_both(amount, n)}."
+        sentence = (
+            f"{given}{condition} fails at {at}, by {'at least ' * (not exact)}{_both(amount, n)}."
+        )
         sentence += "" if inside or obligation.role else _OUTSIDE
-    return Violation(obligation.condition, inequality, point, amount, constants, inside, sentence)
+    return Violation(
+        obligation.condition, inequality, point, amount, exact, constants, inside, sentence
+    )
 
 
 def _both(x: fmpq, n: Notation) -> str:

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from flint import fmpq
 
-from bcverify.families import FAMILIES
+from bcverify.families import FAMILIES, family_of, flows
+from bcverify.families.decay import DECAY
 from bcverify.families.scheme import ONE, Family, Scheme, Shape, function_name
 from bcverify.model.limits import MAX_ELL, MAX_K
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.problem import Problem
+from bcverify.model.traits import Trait, uncovered
 from bcverify.proof.certificate import Rejected
 from bcverify.proof.checker import scheme_of
 from bcverify.spec.document.node import Node, read_tree
@@ -43,7 +45,7 @@ def read_claim(path: Path, problem: Problem) -> Claim:
     for key in _KEYS[:2]:
         if key not in parts:
             raise root.error(f"the key '{key}' is missing")
-    family = FAMILIES[parts["family"].choice(FAMILIES, "family")]
+    family = _family(parts["family"], problem)
     given, listed = _constants(parts), parts["functions"]
     nodes = listed.entries().values() if listed.is_mapping else listed.one_or_many(MAX_ELL + MAX_K)
     ell, k = _sizes(family, len(nodes), given, listed, scope)
@@ -51,20 +53,42 @@ def read_claim(path: Path, problem: Problem) -> Claim:
     counts, notes = family.counts(ell, k), []
     multipliers = {key: _multipliers(given.get(key), n, scope) for key, n in counts.items()}
     for key in (key for key, count in counts.items() if count and key not in given):
-        notes.append(f"The file gives no {key}, so it was taken as 1. Another value may do better.")
+        if family is DECAY:
+            raise root.error("the key 'beta' is missing; decay needs the rate of its function")
+        if not _has_intervals(family):
+            notes.append(
+                f"The file gives no {key}, so it was taken as 1. Another value may do better."
+            )
+        elif problem.horizon:
+            multipliers[key] = (fmpq(problem.horizon) / ell,) * ell
+            notes.append("The file gives no alpha, so the horizon was cut into equal intervals.")
+        else:
+            raise root.error("the key 'alpha' is missing; give the length of each interval of time")
     shape = Shape(ell, k, **multipliers)
     try:
         scheme = scheme_of(problem, family.name, shape)
     except Rejected as error:
         raise root.error(str(error)) from None
 
-    names = [function_name(family.least_ell + i) for i in range(len(nodes))]
+    names = _names(family, ell, k)
     named = _by_name(listed, names) if listed.is_mapping else dict(zip(names, nodes, strict=True))
     functions = {n: scope.polynomial(node, problem.system.variables) for n, node in named.items()}
     used = {name: functions[name] for name in scheme.functions}  # a short horizon needs fewer
     return Claim(
         root.source, family.name, shape, used, _claimed(given, scheme, scope), tuple(notes)
     )
+
+
+def _family(node: Node, problem: Problem) -> Family:
+    """The form that the family takes in this problem. One certificate must prove it all."""
+    forms = {name: family_of(name, problem.traits) for name in FAMILIES}
+    family = forms[node.choice(FAMILIES, "family")]
+    if trait := uncovered(problem.traits, family.covers):
+        able = [name for name, form in forms.items() if not uncovered(problem.traits, form.covers)]
+        able = [name for name in able if name != DECAY.name or Trait.DEADLINE in problem.traits]
+        fix = f"use {', '.join(able)}" if able else "no family does alone, so use `bcverify synth`"
+        raise node.error(f"{family.name} does not cover {trait}; {fix}")
+    return family
 
 
 def _constants(parts: Mapping[str, Node]) -> dict[str, Node]:
@@ -89,13 +113,21 @@ def _sizes(
         [scope.whole(given[key], least, most)] if key in given else range(least, most + 1)
         for key, least, most in (("ell", 0, MAX_ELL), ("k", 1, MAX_K))
     )
+    if (
+        _has_intervals(family)
+        and "ell" not in given
+        and "alpha" in given
+        and given["alpha"].is_list
+    ):
+        ells = [len(given["alpha"].items())]
     fits = [
         (ell, k)
         for k in ks
-        for ell in sorted({0, count - 1, count - k, count - k + 1})
+        for ell in sorted({0, count - 1, count - k, count - k + 1, (count - 1) // k})
         if ell in ells and ell >= family.least_ell
         if ("ell" in family.keys or ell == 0) and ("k" in family.keys or k == 1)
-        if len(family.scheme(_unit_shape(family, ell, k), None).functions) == count
+        if not _has_intervals(family) or ell * k == count - 1
+        if len(_names(family, ell, k)) == count
     ]
     if len(fits) > 1 and family.name != "chain":  # a chain's cycle is one function by default
         raise listed.error(f"the functions do not tell k for {family.name}; give k")
@@ -105,8 +137,19 @@ def _sizes(
     return fits[0]
 
 
-def _unit_shape(family: Family, ell: int, k: int) -> Shape:
-    return Shape(ell, k, **{key: (ONE,) * n for key, n in family.counts(ell, k).items()})
+def _has_intervals(family: Family) -> bool:
+    """Whether its alpha are lengths of time."""
+    return family is flows.CHAIN
+
+
+def _names(family: Family, ell: int, k: int) -> list[str]:
+    """All the functions of this size, whatever the horizon."""
+    if family is DECAY:
+        return [function_name(0)]
+    if _has_intervals(family):
+        return [function_name(i) for i in range(ell * k + 1)]
+    shape = Shape(ell, k, **{key: (ONE,) * n for key, n in family.counts(ell, k).items()})
+    return family.scheme(shape, None).functions
 
 
 def _multipliers(node: Node | None, count: int, scope: Scope) -> tuple[fmpq, ...]:

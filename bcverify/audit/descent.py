@@ -1,13 +1,15 @@
-"""Look for a point with short rational coordinates at which a polynomial is low."""
+"""Look for a point with short rational coordinates at which a margin is low."""
 
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 from flint import fmpq
 
-from bcverify.model.polynomial import Point, Polynomial
+from bcverify.audit.margins import Margin
+from bcverify.model.polynomial import Point
 from bcverify.model.sets import Piece
-from bcverify.numeric.floats import Array, FloatPolynomial, exact_point, normalised
+from bcverify.numeric.floats import Array, exact_point
 from bcverify.numeric.pieces import FloatPiece, frame_at
 from bcverify.numeric.snapping import clipped, decimals_near
 
@@ -16,31 +18,33 @@ _SPREADS = [0.2 * 0.65**i for i in range(36)]
 _NEARLY = fmpq(99, 100)
 
 
-def low_point(
-    p: Polynomial, piece: Piece, allowed: Callable[[Point], bool], aim: fmpq
-) -> Point | None:
+def low_point(p: Margin, piece: Piece, allowed: Callable[[Point], bool], aim: fmpq) -> Point | None:
     """An allowed point of the piece, nearly as low as any found, and below `aim` if one was.
 
     None when p was not found to be negative.
     """
     frame = frame_at(piece.box)
     with np.errstate(all="ignore"):
-        trail = _descend(FloatPolynomial(normalised(frame.to_local(p))), FloatPiece(piece, frame))
-    lowest = p(*clipped(exact_point(frame, trail[0]), piece)) if trail else 0
-    if lowest >= 0:
+        trail = _descend(p.in_floats(frame), FloatPiece(piece, frame))
+    if not trail:
+        return None
+    best = exact_point(frame, trail[0])
+    # A condition that fails only by its strictness does so at one point, such as an equilibrium.
+    short = (point for point in islice(decimals_near([best], frame, piece), 4) if point in piece)
+    if (lowest := min(map(p, [clipped(best, piece), *short]))) >= 0:
         return None
     level = aim if lowest < aim else fmpq(0)
     values: dict[Point, fmpq] = {}
     for tried in (trail[:1], trail):
         for point in decimals_near([exact_point(frame, u) for u in tried], frame, piece):
             if point not in values and point in piece and allowed(point):
-                values[point] = p(*point)
+                values[point] = p(point)
                 if values[point] <= level + _NEARLY * (lowest - level):
                     return point
     return min(values, key=values.__getitem__, default=None)
 
 
-def _descend(p: FloatPolynomial, region: FloatPiece) -> list[Array]:
+def _descend(p: Callable[[Array], Array], region: FloatPiece) -> list[Array]:
     """Several shrinking random searches. The best point after each round, the last first.
 
     Each round also gives its best point off the faces, for domains that exclude a face.

@@ -10,7 +10,6 @@ from flint import fmpq
 from threadpoolctl import ThreadpoolController
 
 from bcverify.families import GAUSSIAN
-from bcverify.families.scheme import Shape
 from bcverify.model.distributions import MissingMomentError
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Polynomial
@@ -31,8 +30,6 @@ SMALL_PROGRAM = 400
 _CERTAIN = 0.99
 """Without noise, any risk below 1 proves certain safety."""
 _LOWER = "lower the degree, k or ell, or use the family chain with cover state"
-_LIFTS = (fmpq(0), fmpq(1, 10**9), fmpq(1, 10**6))
-"""Constants to add to given functions that touch 0 or 1, and so leave no room for rounding."""
 
 
 def run_attempt(
@@ -41,29 +38,15 @@ def run_attempt(
     threads: int = 1,
     enough: float = 0.0,
     hopeless: float = 1.0,
+    fixed: Mapping[str, Polynomial] | None = None,
 ) -> Attempt:
-    """The result does not depend on `threads`. A solver's failure is an outcome, not an error."""
+    """The result does not depend on `threads`. A solver's failure is an outcome, not an error.
+
+    With `fixed` functions, only their constants and witnesses are sought.
+    """
     enough = _CERTAIN if problem.system.is_deterministic else enough
-    return _timed(
-        problem, candidate, Settings(good_enough=enough, threads=threads, hopeless=hopeless), {}
-    )
-
-
-def prove_functions(
-    problem: Problem, family: str, shape: Shape, functions: Mapping[str, Polynomial]
-) -> Attempt:
-    """The best constants and witnesses for given functions."""
-    degree = max((int(p.total_degree()) for p in functions.values()), default=0)
-    candidate = Candidate(family, max(degree, 1), shape, skips_unsafe=True, solver="block")
-    for lift in _LIFTS:
-        settings = Settings(good_enough=_CERTAIN * problem.system.is_deterministic)
-        attempt = _timed(
-            problem, candidate, settings, {name: p + lift for name, p in functions.items()}
-        )
-        if attempt.proof:
-            lifted = f"each function was raised by {lift}, to leave room for rounding"
-            return replace(attempt, reason=lifted) if lift else attempt
-    return attempt
+    settings = Settings(good_enough=enough, threads=threads, hopeless=hopeless)
+    return _timed(problem, candidate, settings, fixed or {})
 
 
 def refusal(problem: Problem, candidate: Candidate) -> str | None:

@@ -169,7 +169,7 @@ def test_spellings_and_inferred_sizes(audit, tmp_path, candidate, ell, k):
         ({"functions": ["x^2"]}, "'family' is missing"),
         (bc("x^2") | {"family": "ibk"}, "there is no family"),
         (bc("x^2") | {"family": "kibc1"}, "give k"),
-        (bc("x^2") | {"family": "invariant"}, "without noise"),
+        (bc("x^2") | {"family": "invariant"}, "does not cover noise; use bc"),
         (bc("x^2") | {"functions": ["x", "x"]}, "wrong number of functions"),
         (bc("x^2") | {"functions": []}, "wrong number of functions"),
         ({"family": "chain", "functions": {"B_0": "x^2"}}, "the names are B_1"),

@@ -3,9 +3,10 @@
 import pytest
 from flint import fmpq
 
+from bcverify.audit.proving import prove_functions
 from bcverify.families.scheme import Shape
 from bcverify.model.polynomial import ring
-from bcverify.search.attempt import prove_functions, run_attempt
+from bcverify.search.attempt import run_attempt
 from bcverify.search.overlap import failing_start
 from bcverify.search.result import Candidate
 from bcverify.spec.reader import parse_spec
