@@ -39,6 +39,15 @@ def _assignments(option: str, texts: Sequence[str], form: str) -> dict[str, list
     return found
 
 
+def _time(text: str) -> "fmpq":
+    from bcverify.spec.document.node import Node
+    from bcverify.spec.expressions.scope import Scope
+
+    if not 0 < (time := Scope().number(Node(text, "--until"))) < 10**100:
+        raise InputError("--until", "", "give a time above 0 and below 1e100")
+    return time
+
+
 @click.command("plot")
 @click.argument("path", metavar="CERT", type=FILE)
 @click.option("-o", "--output", type=FILE, required=True, help="A .png, .svg or .pdf file.")
@@ -53,6 +62,12 @@ def _assignments(option: str, texts: Sequence[str], form: str) -> dict[str, list
 @click.option("--range", "ranges", metavar="NAME=LOW..HIGH", multiple=True, help="An axis's ends.")
 @click.option("--functions", metavar="B_1,B_2", multiple=True, help="The functions to draw.")
 @click.option("--steps", type=click.IntRange(0, 100_000), help="The length of the sample runs.")
+@click.option("--until", metavar="TIME", help="The same in continuous time.")
+@click.option(
+    "--part",
+    metavar="N|whole",
+    help="The part of the proof to draw, as in `show`. [default: the one that limits the bound]",
+)
 def command(
     path: Path,
     output: Path,
@@ -61,8 +76,10 @@ def command(
     ranges: tuple[str, ...],
     functions: tuple[str, ...],
     steps: int | None,
+    until: str | None,
+    part: str | None,
 ) -> None:
-    """Check a certificate, then draw its sets, functions and sample runs.
+    """Check a report, then draw its sets, functions and sample runs.
 
     A report with no proof gets its sets and runs drawn, and exit code 1.
     """
@@ -84,6 +101,8 @@ def command(
         {n: (low, high) for n, (low, high) in ends.items()},
         _items(functions),
         steps,
+        None if until is None else _time(until),
+        part,
     )
     require_writable(output)
     name, result = verified(path)

@@ -7,23 +7,31 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.contour import QuadContourSet
-from matplotlib.figure import Figure
+from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 
 from bcverify.families.scheme import GAMMA
 from bcverify.model.sets import Piece
 from bcverify.numeric.floats import Array
-from bcverify.plot.marks import add_legend, draw_run
-from bcverify.plot.scene import INITIAL, STATE, UNSAFE, Scene, symbol
+from bcverify.plot.marks import add_legend, draw_runs
+from bcverify.plot.scene import INITIAL, REGION, STATE, Scene, symbol
 
 _ONE, _LEVEL = "#08306b", "#e08214"
 
 
-def draw(figure: Figure, scene: Scene) -> None:
+def _layout(scene: Scene) -> tuple[int, int, int]:
     count = max(len(scene.functions), 1)
     columns = 2 if count == 4 else min(count, 3)
-    rows = ceil(count / columns)
-    figure.set_size_inches(max(3.9 * columns + 1, 7.5), (3.4 if count > 1 else 4.8) * rows + 1.2)
+    return count, ceil(count / columns), columns
+
+
+def size(scene: Scene) -> tuple[float, float]:
+    count, rows, columns = _layout(scene)
+    return max(3.9 * columns + 1, 8), (3.4 if count > 1 else 4.8) * rows + 1.2
+
+
+def draw(figure: SubFigure, scene: Scene) -> None:
+    count, rows, columns = _layout(scene)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for spare in grid[count:]:
         spare.remove()
@@ -32,10 +40,11 @@ def draw(figure: Figure, scene: Scene) -> None:
     for panel, name in zip(panels, scene.functions, strict=False):
         shading = _draw_function(panel, scene, name)
         panel.set_title(symbol(name))
+        if name in scene.regions:
+            panel.plot(*_corners(scene, scene.regions[name]), "-.", color=REGION, lw=1.3)
     for panel in panels:
         _draw_sets(panel, scene)
-        for path, failed in zip(scene.paths.transpose(2, 1, 0), scene.failed, strict=True):
-            draw_run(panel, path[0], path[1], failed)
+        draw_runs(panel, scene)
         panel.set(
             xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), xlabel=scene.labels[0], ylabel=scene.labels[1]
         )
@@ -65,7 +74,7 @@ def _draw_function(panel: Axes, scene: Scene, name: str) -> QuadContourSet:
 def _outline(
     panel: Axes, scene: Scene, values: Array, level: float, colour: str, style: str
 ) -> None:
-    if values.min() < level < values.max():
+    if (values < level).any() and (values > level).any():
         panel.contour(
             *scene.view.ticks, values, [level], colors=colour, linestyles=style, linewidths=1.3
         )
@@ -77,9 +86,17 @@ def _draw_sets(panel: Axes, scene: Scene) -> None:
     if inside.min() < 0:
         panel.contourf(*view.ticks, inside, [-1e101, 0], colors="#e4e4e4", alpha=0.75)
     _outline(panel, scene, inside, 0, STATE, "-")
-    for pieces, colour in ((problem.initial, INITIAL), (problem.unsafe, UNSAFE)):
-        for piece in pieces:
-            _draw_piece(panel, scene, piece, colour)
+    shapes = {  # a network's many pieces cast the same shadow
+        (*view.extent(piece), view.meets(piece), piece.formulas, colour): (piece, colour)
+        for piece, colour in scene.sets
+    }
+    for piece, colour in (*shapes.values(), *((piece, INITIAL) for piece in scene.starts)):
+        _draw_piece(panel, scene, piece, colour)
+
+
+def _corners(scene: Scene, piece: Piece) -> tuple[list[float], list[float]]:
+    (left, right), (bottom, top) = scene.view.extent(piece)
+    return [left, right, right, left, left], [bottom, bottom, top, top, bottom]
 
 
 def _draw_piece(panel: Axes, scene: Scene, piece: Piece, colour: str) -> None:
@@ -91,7 +108,7 @@ def _draw_piece(panel: Axes, scene: Scene, piece: Piece, colour: str) -> None:
             panel.contourf(*scene.view.ticks, depth, [0, 1e101], colors=colour, alpha=0.4)
         _outline(panel, scene, depth, 0, colour, "-")
     elif left <= right and bottom <= top:
-        xs, ys = [left, right, right, left, left], [bottom, bottom, top, top, bottom]
+        xs, ys = _corners(scene, piece)
         met, point = scene.view.meets(piece), (left, bottom) == (right, top)
         panel.fill(xs, ys, color=colour, alpha=0.4 * met, lw=0)
-        panel.plot(xs, ys, "o" if point else "-" if met else ":", color=colour, lw=1.3)
+        panel.plot(xs, ys, "o" if point else "-" if met else ":", color=colour, lw=1.3, zorder=3)

@@ -1,24 +1,34 @@
 """From a checked result to the bytes of a picture."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from io import BytesIO
-from textwrap import shorten
+from textwrap import shorten, wrap
 
 import matplotlib.style
 import numpy as np
 from flint import fmpq
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
-from bcverify.plot import curves, maps
-from bcverify.plot.scene import compose_scene, plain
-from bcverify.plot.view import View, choose_view
+from bcverify.families.gaussian.tails import Tails
+from bcverify.model.problem import OnExit
+from bcverify.plot import curves, maps, risks, starts
+from bcverify.plot.runs import sample_runs
+from bcverify.plot.scene import Scene, choose_functions, compose_scene, plain
+from bcverify.plot.subject import Subject, cells
+from bcverify.plot.view import choose_axes, choose_view
+from bcverify.proof.tree import Checked
 from bcverify.report.rounding import format_bound
-from bcverify.search.result import Result, Status
-from bcverify.show.notation import Notation
-from bcverify.simulation.estimate import counted
+from bcverify.search.result import Result
+from bcverify.show.claim import success
+from bcverify.show.parts import WHOLE, Branch, best_of, chosen, numbered, whole_of
+from bcverify.show.wording import hull_of, listed, number
 from bcverify.spec.quoting import label
+
+_EXTRA_HEIGHT = 3.0
+_LETTERS_AN_INCH = 11
 
 
 @dataclass(frozen=True)
@@ -30,34 +40,86 @@ class Choices:
     ranges: Mapping[str, tuple[fmpq, fmpq]] = field(default_factory=dict)
     functions: Sequence[str] = ()
     steps: int | None = None
+    until: fmpq | None = None
+    part: str | None = None
 
 
 def render(name: str, result: Result, choices: Choices, file_format: str) -> bytes:
     """A user's own matplotlib settings are set aside: one of them sends all text through TeX."""
-    problem, data = result.problem, BytesIO()
+    data = BytesIO()
     style = matplotlib.style.context(["default", {"svg.fonttype": "none"}])
     with style, np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        view = choose_view(problem, choices.axes, choices.slices, choices.ranges)
-        scene = compose_scene(problem, result.certificate, view, choices.functions, choices.steps)
-        figure = Figure(layout="constrained")
-        (curves if len(view.axes) == 1 else maps).draw(figure, scene)
-        figure.suptitle("\n".join(map(plain, _title(name, result, view))), fontsize=11)
-        figure.savefig(data, format=file_format, dpi=110)
+        figure_of(name, result, choices).savefig(data, format=file_format, dpi=110)
     return data.getvalue()
 
 
-def _title(name: str, result: Result, view: View) -> list[str]:
-    problem = result.problem
-    span = "all time" if problem.horizon is None else counted(int(problem.horizon), "step")
+def figure_of(name: str, result: Result, choices: Choices) -> Figure:
+    proof = _proof(result, choices)
+    if proof and proof.node is result.certificate:
+        result = replace(result, tree=None)  # the title gives the bound of what is drawn
+    subject = Subject(result.problem, Branch(proof.problem, proof).worst_leaf()) if proof else None
+    scene = _scene(result, subject, choices)
+    kind = curves if len(scene.view.axes) == 1 else maps
+    panels: list[Callable[[SubFigure], None]] = [partial(kind.draw, scene=scene)]
+    if subject and isinstance(tails := subject.leaf.checked.node, Tails):
+        panels.append(partial(risks.draw, problem=subject.leaf.problem, tails=tails))
+    if result.tree and len(parts := cells(result.tree)) > 1:
+        numbers = numbered(result.tree)
+        panels.append(partial(starts.draw, cells=parts, numbers=numbers, axes=choices.axes))
+    width, height = kind.size(scene)
+    heights = [height - 1, *[_EXTRA_HEIGHT] * len(panels[1:])]
+    figure = Figure((width, sum(heights) + 1), layout="constrained")
+    rows = figure.add_gridspec(len(panels), 1, height_ratios=heights)
+    for i, draw in enumerate(panels):
+        draw(figure.add_subfigure(rows[i]))
+    title = _title(name, result, subject, scene)
+    lines = [line for text in title for line in wrap(text, int(_LETTERS_AN_INCH * width))]
+    figure.suptitle("\n".join(map(plain, lines)), fontsize=11)
+    return figure
+
+
+def _proof(result: Result, choices: Choices) -> Checked | None:
+    """The best, unless functions are asked for that only the whole problem's certificate has."""
+    if choices.part is not None:
+        return chosen(result, choices.part)
+    best = best_of(result)
+    if best and choices.functions and whole_of(result):
+        leaf = Subject(result.problem, Branch(best.problem, best).worst_leaf()).certificate
+        if not leaf or not leaf.functions.keys() >= set(choices.functions):
+            return chosen(result, WHOLE)
+    return best
+
+
+def _scene(result: Result, subject: Subject | None, choices: Choices) -> Scene:
+    problem, slices, ranges = result.problem, choices.slices, choices.ranges
+    preferred = subject.variables() if subject else ()
+    shown = choose_axes(problem, choices.axes, slices, ranges, preferred)
+    names = choose_functions(subject, choices.functions, len(shown))
+    regions = [subject.region(name) or problem.state for name in names] if subject else []
+    view = choose_view(problem, shown, slices, ranges, regions)
+    fixed = [problem.system.variables.index(name) for name in slices]
+    view = view.through(hull_of(subject.starts), fixed) if subject else view
+    runs = sample_runs(problem, view.axes, choices.steps, choices.until, result.counterexample)
+    return compose_scene(problem, subject, view, names, runs)
+
+
+def _title(name: str, result: Result, subject: Subject | None, scene: Scene) -> list[str]:
+    problem, view = result.problem, scene.view
     chance = "1" if result.bound == 1 else f"≥ {format_bound(result.bound)}"
-    claim = f"safe for {span} with probability {chance}"
+    claim = f"{success(problem).removeprefix('stays ')} with probability {chance}"
     title = label(shorten(name, 40, placeholder="…"))
-    lines = [f"{title}: {claim if result.bound else 'no bound is proved'}"]
     details = [f"on_exit: {problem.on_exit}"]
-    if result.status is Status.CONDITIONAL:
+    if result.bound and problem.on_exit is OnExit.ASSUME:
         details = ["only if no run leaves the state set (on_exit: assume)"]
-    names, number = problem.system.variables, Notation(()).number
+    details += ["only with its constants rounded"] * bool(result.bound and problem.rounded)
+    if subject and result.tree and result.tree.parts:
+        part, worst = subject.leaf.checked, Branch(problem, result.tree).worst_leaf().checked
+        limits = ", which limits the bound" * (part is worst and result.bound < 1)
+        details.append(f"part {numbered(result.tree)[part]} of the proof{limits}")
+    lines = [f"{title}: {claim if result.bound else 'no bound is proved'}", "; ".join(details)]
+    names = problem.system.variables
     if held := [f"{names[i]} = {number(view.frame.centre[i])}" for i in view.held]:
-        details.append(f"slice at {', '.join(held)}")
-    return [*lines, "; ".join(details)]
+        where = f"slice at {listed(held, ', ')}"
+        lines[1:] = [lines[1], where] if details[1:] else [f"{lines[1]}; {where}"]
+    return lines

@@ -7,28 +7,41 @@ import numpy as np
 
 from bcverify.families.scheme import SLACK
 from bcverify.model.problem import Problem
-from bcverify.numeric.floats import Array, Mask, to_float
+from bcverify.model.sets import Piece
+from bcverify.numeric.floats import Array, to_float
+from bcverify.plot.runs import Sample
+from bcverify.plot.subject import Subject
 from bcverify.plot.view import View
-from bcverify.proof.certificate import Certificate
-from bcverify.simulation.simulator import Simulator
+from bcverify.show.wording import listed
 from bcverify.spec.errors import InputError
+from bcverify.spec.quoting import quote
 
 INITIAL, UNSAFE, STATE, RUN, FAILED = "#1a9850", "#d73027", "#555555", "#222222", "#b2182b"
-_RUNS = 16
+GOAL, REGION = "#e6ab02", "#7b3294"
 _MOST_FUNCTIONS = {1: 6, 2: 4}
-_DEFAULT_STEPS = {1: 30, 2: 200}
 
 
 @dataclass(frozen=True)
 class Scene:
-    """`functions` are values on the view's grid. `paths` are by time, axis and run."""
+    """`functions` are values on the view's grid, and NaN outside their `regions`.
+
+    `starts` are those that the functions serve, if that is not all.
+    """
 
     problem: Problem
     view: View
     functions: dict[str, Array]
     levels: dict[str, float]
-    paths: Array
-    failed: Mask
+    regions: dict[str, Piece]
+    starts: list[Piece]
+    runs: Sample
+
+    @property
+    def sets(self) -> list[tuple[Piece, str]]:
+        """Each piece with its colour."""
+        problem = self.problem
+        kinds = ((problem.goal, GOAL), (problem.initial, INITIAL), (problem.unsafe, UNSAFE))
+        return [(piece, colour) for pieces, colour in kinds for piece in pieces]
 
     @property
     def labels(self) -> list[str]:
@@ -51,34 +64,32 @@ def symbol(name: str) -> str:
     return ("$" if len(stem) == 1 else "$\\") + stem + (f"_{{{index}}}$" if index else "$")
 
 
-def compose_scene(
-    problem: Problem,
-    certificate: Certificate | None,
-    view: View,
-    wanted: Sequence[str],
-    steps: int | None,
-) -> Scene:
-    known = certificate.functions if certificate else {}
+def choose_functions(subject: Subject | None, wanted: Sequence[str], axes: int) -> list[str]:
+    """By default a few that are evenly spaced."""
+    known = subject.certificate.functions if subject and subject.certificate else {}
     for name in wanted:
         if name not in known:
-            has = ", ".join(known) or "no functions"
-            raise InputError("--functions", "", f"there is no '{name}'; the file has {has}")
+            has = listed([*known], ", ", 20) or "no functions"
+            raise InputError("--functions", "", f"there is no {quote(name)}; the file has {has}")
     names = sorted(known, key=lambda name: int(name.partition("_")[2]))
-    evenly = np.linspace(0, len(names) - 1, min(len(names), _MOST_FUNCTIONS[len(view.axes)]))
-    shown = wanted or [names[round(i)] for i in evenly]
-    constants = certificate.constants if certificate else {}
-    levels = {k: to_float(c) for k, c in constants.items() if k not in (SLACK, "c") and c > 0}
-    steps = _DEFAULT_STEPS[len(view.axes)] if steps is None else steps
-    steps = steps if problem.horizon is None else min(steps, int(problem.horizon))
-    functions = {name: view.values(known[name]) for name in shown}
-    return Scene(problem, view, functions, levels, *_sample_runs(problem, view, steps))
+    evenly = np.linspace(0, len(names) - 1, min(len(names), _MOST_FUNCTIONS[axes]))
+    return list(wanted) or [names[round(i)] for i in evenly]
 
 
-def _sample_runs(problem: Problem, view: View, steps: int) -> tuple[Array, Mask]:
-    simulator, rng = Simulator(problem), np.random.default_rng(0)
-    starts = np.hstack(simulator.starts(rng, _RUNS))
-    if simulator.equations.stand_ins or not starts.size:
-        return np.empty((1, len(view.axes), 0)), np.empty(0, bool)
-    paths, runs = simulator.paths(rng, starts, np.arange(steps + 1.0))
-    shown = simulator.in_user_units(paths)[:, list(view.axes)]
-    return shown.clip(-1e100, 1e100), simulator.failures(runs)
+def compose_scene(
+    problem: Problem, subject: Subject | None, view: View, names: Sequence[str], runs: Sample
+) -> Scene:
+    certificate = subject.certificate if subject else None
+    if not subject or not certificate or set(view.axes).isdisjoint(subject.numbers):
+        return Scene(problem, view, {}, {}, {}, [], runs)
+    constants = certificate.constants.items()
+    levels = {k: to_float(c) for k, c in constants if k not in (SLACK, "c") and c > 0}
+    regions = {name: region for name in names if (region := subject.region(name))}
+    functions = {
+        name: view.values(subject.polynomial(certificate.functions[name])) for name in names
+    }
+    for name, region in regions.items():
+        functions[name][view.depth(region) < 0] = np.nan
+    own = subject.leaf.problem
+    some = len(own.state.box) == len(problem.state.box) and own.initial != problem.initial
+    return Scene(problem, view, functions, levels, regions, subject.starts if some else [], runs)

@@ -1,23 +1,29 @@
 """Which part of the state space a picture shows, and the values of things on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 import numpy as np
 from flint import fmpq
 
 from bcverify.model.interval import Interval
-from bcverify.model.polynomial import Frame, Point, Polynomial
+from bcverify.model.polynomial import Frame, Polynomial, ring
 from bcverify.model.problem import Problem
-from bcverify.model.sets import Piece
-from bcverify.numeric.floats import Array, FloatPolynomial, exact_point, to_float
-from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at
+from bcverify.model.sets import Box, Piece
+from bcverify.numeric.floats import Array, FloatPolynomial, to_exact, to_float
+from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at, local_ends
 from bcverify.show.notation import rounded
+from bcverify.show.wording import listed
 from bcverify.spec.errors import InputError
+from bcverify.spec.quoting import quote
 
 _GRID = {1: 1_500, 2: 320}
 _MARGIN = fmpq(1, 25)
+_SLACK = 1e-12
+_MOST_LANDMARKS = 20
+"""The most unsafe pieces and goals that are looked for, to fit the window around them."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class View:
     axes: tuple[int, ...]
     frame: Frame
 
-    @property
+    @cached_property
     def held(self) -> list[int]:
         return [i for i in range(len(self.frame.centre)) if i not in self.axes]
 
@@ -41,24 +47,44 @@ class View:
         ]
 
     @cached_property
-    def _points(self) -> Array:
-        grid = np.meshgrid(*[np.linspace(-1, 1, len(ticks)) for ticks in self.ticks])
-        points = np.zeros((len(self.frame.centre), grid[0].size))
-        points[list(self.axes)] = [values.ravel() for values in grid]
-        return points
+    def _grid(self) -> list[Array]:
+        return list(np.meshgrid(*[np.linspace(-1, 1, len(ticks)) for ticks in self.ticks]))
 
     def values(self, p: Polynomial) -> Array:
-        return self._on_grid(FloatPolynomial(self.frame.to_local(p))(self._points))
+        """Held variables are put in first, so the cost on the grid does not grow with them."""
+        plane = ring(len(self.axes))
+        images = [plane.constant(c) for c in self.frame.centre]
+        for i, u in zip(self.axes, plane.gens(), strict=True):
+            images[i] += self.frame.radius[i] * u
+        values = FloatPolynomial(p.compose(*images))(self._grid)
+        return np.nan_to_num(values).clip(-1e100, 1e100)
 
     def depth(self, piece: Piece) -> Array:
-        return self._on_grid(FloatPiece(piece, self.frame).depth(self._points))
-
-    def _on_grid(self, values: Array) -> Array:
-        return np.nan_to_num(values).clip(-1e100, 1e100).reshape([len(t) for t in self.ticks])
+        """≥ 0 in the piece, and below 0 outside it."""
+        depth = np.full(self._grid[0].shape, 1e100 if self.meets(piece) else -1.0)
+        for i, u in zip(self.axes, self._grid, strict=True):
+            low, high = local_ends(piece.box[i], self.frame, i)
+            depth = np.minimum(depth, np.minimum(u - low, high - u) + _SLACK)
+        for values in map(self.values, piece.where):
+            depth = np.minimum(depth, values / (abs(values).max() or 1))
+        return depth.clip(min=-1e100)
 
     def meets(self, piece: Piece) -> bool:
         """Whether the slice goes through the piece's box."""
-        return all(self.frame.centre[i] in piece.box[i] for i in self.held)
+        sides = ((self.frame.centre[i], piece.box[i]) for i in self.held)
+        return all(
+            (side.low is None or side.low <= x) and (side.high is None or x <= side.high)
+            for x, side in sides
+        )
+
+    def through(self, box: Box, fixed: Collection[int] = ()) -> "View":
+        """With the slice moved into the box, except along the `fixed` variables."""
+        centre = list(self.frame.centre)
+        for i in self.held:
+            if i not in fixed and centre[i] not in box[i]:
+                ends = finite_ends([box[i]])
+                centre[i] = sum(ends, fmpq(0)) / len(ends)
+        return View(self.axes, Frame(tuple(centre), self.frame.radius))
 
     def extent(self, piece: Piece) -> list[tuple[float, float]]:
         """The piece's box along each axis, cut off a little outside the picture."""
@@ -70,19 +96,25 @@ class View:
         return ends
 
 
-def choose_view(
+def choose_axes(
     problem: Problem,
     axes: Sequence[str],
     slices: Mapping[str, fmpq],
     ranges: Mapping[str, tuple[fmpq, fmpq]],
-) -> View:
-    """By default the first two variables that are not sliced, through a central start."""
+    preferred: Sequence[int] = (),
+) -> list[str]:
+    """By default the first two variables that are not sliced, of the `preferred` if any is left."""
     names = problem.system.variables
     for option, given in (("--axes", axes), ("--slice", slices), ("--range", ranges)):
         for name in given:
             if name not in names:
-                raise InputError(option, "", f"'{name}' is not one of {', '.join(names)}")
-    shown = list(axes) or [name for name in names if name not in slices][:2]
+                raise InputError(
+                    option, "", f"{quote(name)} is not one of {listed(names, ', ', 20)}"
+                )
+    free = [
+        [names[i] for i in own if names[i] not in slices] for own in (preferred, range(len(names)))
+    ]
+    shown = list(axes) or (free[0] or free[1])[:2]
     if len(shown) not in _GRID or len(set(shown) - set(slices)) != len(shown):
         cause = "a picture needs one or two different variables that are not sliced"
         raise InputError("--axes" if axes else "--slice", "", cause)
@@ -91,28 +123,40 @@ def choose_view(
             raise InputError(
                 "--range", name, "must be an axis, with its low end below its high end"
             )
+    return shown
 
-    landmarks = _landmarks(problem)
-    centre, radius = [], []
+
+def choose_view(
+    problem: Problem,
+    shown: Sequence[str],
+    slices: Mapping[str, fmpq],
+    ranges: Mapping[str, tuple[fmpq, fmpq]],
+    regions: Sequence[Piece] = (),
+) -> View:
+    """Through a central start. The window closes in on `regions` that would be lost in it."""
+    names, frame = problem.system.variables, frame_at(problem.initial[0].box, problem.unsafe)
+    landmarks, centre, radius = _landmarks(problem, frame), [], []
     for i, name in enumerate(names):
-        low, high = ranges.get(name) or _window(problem, i, [point[i] for point in landmarks])
-        through = slices.get(name, rounded(landmarks[0][i]) if landmarks else (low + high) / 2)
+        found = landmarks[i, : None if name in shown else 1].tolist()
+        marks = [frame.centre[i] + frame.radius[i] * to_exact(u) for u in found]
+        low, high = ranges.get(name) or _window(problem, i, marks, regions)
+        through = slices.get(name, rounded(marks[0]) if marks else (low + high) / 2)
         centre.append((low + high) / 2 if name in shown else through)
         radius.append((high - low) / 2)
     return View(tuple(map(names.index, shown)), Frame(tuple(centre), tuple(radius)))
 
 
-def _landmarks(problem: Problem) -> list[Point]:
+def _landmarks(problem: Problem, frame: Frame) -> Array:
     """Starts, a central one first, and for each other set the points of it nearest to them."""
-    frame, rng = frame_at(problem.initial[0].box, problem.unsafe), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     starts = np.hstack([FloatPiece(piece, frame).sample(rng, 200) for piece in problem.initial])
     if not starts.size:
-        return []
+        return starts
     found = [starts[:, :1], _nearest(starts, starts[:, :1], 0.5, 3)]
     edges = [Piece(problem.state.box, (-g,)) for g in problem.state.where]
-    for piece in (*problem.unsafe, *edges):
+    for piece in (*(*problem.goal, *problem.unsafe)[:_MOST_LANDMARKS], *edges):
         found.append(_nearest(FloatPiece(piece, frame).sample(rng, 200), starts[:, :1], 0, 2))
-    return [exact_point(frame, u) for u in np.hstack(found).T]
+    return np.hstack(found)
 
 
 def _nearest(points: Array, to: Array, quantile: float, factor: float) -> Array:
@@ -123,14 +167,32 @@ def _nearest(points: Array, to: Array, quantile: float, factor: float) -> Array:
     )
 
 
-def _window(problem: Problem, i: int, landmarks: list[fmpq]) -> tuple[fmpq, fmpq]:
+def _window(
+    problem: Problem, i: int, landmarks: list[fmpq], regions: Sequence[Piece]
+) -> tuple[fmpq, fmpq]:
     """The state set with a margin. Along an unbounded side, as far as there is anything to see."""
     side = problem.state.box[i]
-    sides = [piece.box[i] for piece in (problem.state, *problem.initial, *problem.unsafe)]
+    sides = [
+        piece.box[i]
+        for piece in (
+            problem.state,
+            *problem.initial,
+            *problem.unsafe[:_MOST_LANDMARKS],
+            *problem.goal,
+        )
+    ]
     marks = [*landmarks, *finite_ends(sides)] or [fmpq(0)]
     extra = (max(marks) - min(marks)) / 3 or fmpq(1)
     low = min(marks) - extra if side.low is None else side.low
     high = max(marks) + extra if side.high is None else side.high
+    near = reduce(or_, (p.box[i] for p in (*regions, *problem.initial))).ends if regions else None
+    if near and 0 < 4 * (width := near[1] - near[0]) < high - low:
+        return near[0] - width / 4, near[1] + width / 4
     margin = (high - low) * _MARGIN or fmpq(1)
     beyond = [min(max(x, low - 8 * margin), high + 8 * margin) for x in marks]  # Xu may stick out
+    for side in sides:  # or lie apart, where a step or a jump can reach it
+        if side.low is not None and high < side.low < 2 * high - low:
+            beyond.append(side.low + margin)
+        if side.high is not None and 2 * low - high < side.high < low:
+            beyond.append(side.high - margin)
     return min(low, *beyond) - margin, max(high, *beyond) + margin

@@ -61,7 +61,7 @@ def test_values_lie_on_the_grid_as_matplotlib_reads_it():
 
 def test_an_unbounded_window_shows_the_edge_of_the_unsafe_set():
     whole = problem(state={"x": ["-inf", "inf"]}, unsafe={"where": ["x^2 >= 49"]})
-    (ticks,) = choose_view(whole, [], {}, {}).ticks
+    (ticks,) = choose_view(whole, ["x"], {}, {}).ticks
     assert -30 < ticks[0] < -7
     assert 7 < ticks[-1] < 30
 
@@ -92,6 +92,9 @@ def test_a_rejected_certificate_gets_no_picture(tmp_path):
         (["--slice", "x=a"], "--slice: x"),
         (["--range", "x=1..0"], "low end below"),
         (["--functions", "B_9"], "the file has B_1, B_2"),
+        (["--until", "2"], "give --steps"),
+        (["--until", "0"], "above 0"),
+        (["--part", "1"], "give 0 to 0, or whole"),
         (["-o", "picture.bmp"], ".png, .svg or .pdf"),
     ],
 )
