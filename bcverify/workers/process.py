@@ -30,6 +30,10 @@ _HOME = Path(__file__).parents[2]
 _SIGKILL = 9  # Windows has no such name
 
 
+def packed(task: Task, threads: int) -> bytes:
+    return pickle.dumps((task, threads))
+
+
 class Worker:
     """Runs one call at a time. It lives no longer than the thread that made it."""
 
@@ -56,9 +60,8 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def submit(self, task: Task, threads: int, wake: Callable[[], None] = lambda: None) -> None:
-        """Start a call. This never waits: the process may be slow to start, or frozen."""
-        call = pickle.dumps((task, threads))
+    def submit(self, call: bytes, wake: Callable[[], None] = lambda: None) -> None:
+        """Start a `packed` call. This never waits: the process may be slow to start, or frozen."""
         self._answer, self.done = None, Event()
         thread = Thread(target=self._exchange, args=[call, wake], daemon=True)
         try:

@@ -10,7 +10,7 @@ from distributed import get_worker
 
 from bcverify.spec.errors import InputError
 from bcverify.workers.executor import Task, WorkerFailed
-from bcverify.workers.process import Worker
+from bcverify.workers.process import Worker, packed
 from bcverify.workers.version import installed, mismatch
 
 _POLL_SECONDS = 0.2
@@ -40,7 +40,7 @@ def run_remotely(request: bytes, version: str) -> bytes:
         if _installed() != version:  # this worker joined after the client had checked the others
             raise mismatch(f"the Dask worker {dask_worker.address}", _installed(), version)
         worker = _own_worker()
-        worker.submit(pickle.loads(request), 1)
+        worker.submit(packed(pickle.loads(request), 1))
         while not worker.done.wait(_POLL_SECONDS):
             # Dask marks a running task whose client has cancelled it or gone, and lets it run on.
             if state.state == "cancelled":

@@ -9,6 +9,7 @@ from contextlib import closing
 from functools import partial
 from operator import methodcaller
 from pathlib import Path
+from threading import Semaphore
 from types import SimpleNamespace
 
 import pytest
@@ -43,6 +44,25 @@ def test_a_second_process_waits_for_a_second_task(executor):
     busy.stop()
     assert len(workers(os.getpid())) == 1
     assert answer(InProcess(), str, threads=3) == "3"
+
+
+def test_a_task_goes_to_the_worker_that_is_free_first(executor, monkeypatch):
+    write(Path("site/sitecustomize.py"), "import time; time.sleep(1000)")
+    monkeypatch.setenv("PYTHONPATH", "site")  # no later worker ever starts
+    woken = Semaphore(0)
+    first, dropped, last = (executor.start(str, woken.release, threads=n) for n in (1, 2, 3))
+    dropped.stop()
+    for ticket, expected in ((first, "1"), (last, "3")):
+        assert woken.acquire(timeout=120) and ticket.done()
+        assert ticket.collect() == expected
+
+
+def test_a_worker_that_dies_as_it_starts_costs_one_task(executor, monkeypatch):
+    write(Path("site/sitecustomize.py"), "import os; os._exit(3)")
+    monkeypatch.setenv("PYTHONPATH", "site")
+    executor.start(time.sleep, lambda: None, threads=1000)
+    with pytest.raises(WorkerFailed, match="ended unexpectedly"):
+        answer(executor, str)
 
 
 def test_a_worker_reports_how_its_task_ended(executor):
