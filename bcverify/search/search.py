@@ -134,6 +134,8 @@ class Search:
             ticket.stop()
             self._held[task] = task.unanswered(Outcome.STOPPED, reason, time.monotonic() - started)
         self.running.clear()
+        for task in self._planner.leading[:1]:  # the report names what was waiting for a worker
+            self._held.setdefault(task, task.unanswered(Outcome.STOPPED, reason, 0.0))
 
     def result(self) -> Result:
         """The best that is known. Call it once, when the search is over."""
