@@ -11,7 +11,7 @@ from flint import fmpq
 
 from bcverify.proof.checker import Proof
 from bcverify.search.planner import Planner
-from tests.support.commands import ROOT, read, run, small, stored_bound, write
+from tests.support.commands import ROOT, read, run, small, stored_bound, untimed, write
 
 
 def test_the_summary_says_what_was_proved():
@@ -70,10 +70,7 @@ def test_the_certificate_does_not_depend_on_jobs():
     for jobs in (1, 3):
         options = ["--family", "chain,ibc", "--degree", "2,4", "--ell", "1,2", "--jobs", jobs]
         assert run("synth", small("small.yaml"), *options, "-o", f"{jobs}.json").exit_code == 0
-    one, three = read("1.json"), read("3.json")
-    for attempt in one["attempts"] + three["attempts"]:
-        del attempt["seconds"]
-    assert one == three
+    assert untimed("1.json") == untimed("3.json")
 
 
 def test_a_better_stored_proof_is_kept_and_so_is_the_new_result():

@@ -5,10 +5,11 @@ apply. Only the system is replaced: P is a matrix, and a function is a vector of
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from flint import fmpq
-from scipy.optimize import linprog
+from scipy.optimize import milp
 
 from bcverify.families.scheme import Shape
 from bcverify.model.interval import Interval
@@ -32,7 +33,7 @@ class Chain:
         return self
 
     def landings(self, box):
-        rows = [i for i in range(len(self.matrix)) if fmpq(i) in box[0]]
+        rows = states_in(box, len(self.matrix))
         reached = np.flatnonzero(self.matrix[rows].sum(axis=0))
         return [around(reached.min(), reached.max()).box] if rows else []
 
@@ -40,6 +41,11 @@ class Chain:
         initial, unsafe = (tuple(around(i, i) for i in s) for s in (self.initial, self.unsafe))
         state = around(self.inside[0], self.inside[-1])
         return Problem(self, state, initial, unsafe, horizon, on_exit)
+
+
+@cache
+def states_in(box, size):
+    return [i for i in range(size) if fmpq(i) in box[0]]
 
 
 def around(first, last):
@@ -100,15 +106,16 @@ def least_risk(problem, scheme, cover, weights, keep=lambda obligation: True):
         values[name] = np.tile(column, (size, 1))
     rows, offsets = [0 * columns[0]], [0.0]
     for obligation in filter(keep, obligations(problem, scheme, cover)):
+        assert not obligation.region.where
         total = 0 * values[constants[0]]
         for weight, name, steps in obligation.summands:
             total += float(weight) * np.linalg.matrix_power(matrix, steps) @ values[name]
-        for i in range(size):
-            if (fmpq(i),) in obligation.region:
-                rows.append(-total[i])
-                offsets.append(float(obligation.offset(fmpq(i))))
+        for i in states_in(obligation.region.box, size):
+            rows.append(-total[i])
+            offsets.append(float(obligation.offset(fmpq(i))))
     cost = sum(float(weight) * values[name][0] for name, weight in weights.items())
-    bounds = [(-1e4, None)] * (size * len(functions)) + [(0, None)] * len(constants)
-    solution = linprog(cost, A_ub=np.array(rows), b_ub=offsets, bounds=bounds)
+    least = [-1e4] * (size * len(functions)) + [0] * len(constants)
+    # With no integer variable this is `linprog`, less most of its overhead.
+    solution = milp(cost, constraints=(np.array(rows), -np.inf, offsets), bounds=(least, np.inf))
     assert solution.status in (0, 2), solution.message
     return min(solution.fun, 1.0) if solution.status == 0 else 1.0

@@ -4,15 +4,17 @@ import json
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from threading import Event
+from unittest.mock import patch
 
 import psutil
 from click.testing import CliRunner
 
 from bcverify.cli.main import main
+from bcverify.workers.executor import InProcess
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "bcverify"]
@@ -48,6 +50,21 @@ horizon: 10
 search: {family: chain, ell: 3, degree: [2, 10], cover: state}
 """
 
+# Too many states for one certificate, and three kinds of part. The function rules out bcverify/1.
+RING = """\
+name: ring
+vectors: {x: {size: 8, ring: true}, w: 8}
+dynamics:
+  x: 0.5*x[i] + 0.1*tanh(x[i+1]) + 0.1*w[i]
+  x1: 0.4*x1 + 0.1*x2^2 + 0.1*w1
+  x2: 0.3*x2 + 0.1*x3^2 + 0.1*w2
+noise: {w: {distribution: normal, mean: 0, std: 1}}
+sets: {state: {x: [-1, 1]}, initial: {x: [-0.1, 0.1]}}
+on_exit: unsafe
+horizon: 5
+target: 0.9
+"""
+
 
 def write(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -61,8 +78,16 @@ def small(path, name="small", start="0.1", extra=""):
 
 
 def run(*arguments):
-    """The command, in this process. Its workers are real processes."""
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    """The command, in this process. So are its tasks, unless an option is about workers.
+
+    A worker takes longer to start than most of these searches take to end.
+    """
+    words = list(map(str, arguments))
+    with ExitStack() as stack:
+        if not {"-j", "--jobs", "--time-limit", "--scheduler"}.intersection(words):
+            here = patch("bcverify.workers.placement.open_executor", return_value=InProcess())
+            stack.enter_context(here)
+        return CliRunner().invoke(main, words, catch_exceptions=False)
 
 
 def read(path):
@@ -71,6 +96,13 @@ def read(path):
 
 def stored_bound(path):
     return Fraction(read(path)["bound_exact"])
+
+
+def untimed(path):
+    report = read(path)
+    for attempt in report["attempts"]:
+        del attempt["seconds"]
+    return report
 
 
 def outcomes(path):
@@ -119,7 +151,7 @@ def workers(pid):
 
 @contextmanager
 def improving(*arguments):
-    """`synth` on `SLOW`, one attempt at a time, from when the slow candidate follows a proof."""
+    """`synth`, one task at a time, from when it has a proof and seeks a better one."""
     command = [sys.executable, "-P", ROOT / "tests/support/watched.py"]
     with started("synth", *arguments, "--jobs", "1", command=command) as process:
         eventually(lambda: Path("improving").exists() or process.poll() is not None)

@@ -2,16 +2,14 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
-from click.testing import CliRunner
-
-from bcverify.cli.main import main
 from bcverify.report.writer import render_report
 from bcverify.search.planner import Planner
 from bcverify.spec.reader import parse_spec, spec_from_data
+from tests.support.commands import ROOT as ROOT
+from tests.support.commands import run
 
-ROOT = Path(__file__).parents[2]
+invoke = run
 NORMAL = {"distribution": "normal", "mean": 0, "std": 1}
 
 
@@ -35,10 +33,6 @@ def write(folder, name, content):
     path = folder / name
     path.write_text(content if isinstance(content, str) else json.dumps(content), "utf-8")
     return path
-
-
-def invoke(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
 def searched(spec):

@@ -25,6 +25,7 @@ from bcverify.spec.reader import read_spec
 from bcverify.workers.cluster import Cluster
 from bcverify.workers.executor import ExecutorLost, WorkerFailed
 from tests.support.commands import (
+    RING,
     ROOT,
     SLOW,
     answer,
@@ -36,6 +37,7 @@ from tests.support.commands import (
     run,
     small,
     started,
+    untimed,
     workers,
     write,
 )
@@ -102,6 +104,17 @@ def test_a_batch_survives_the_death_of_one_of_two_workers(cluster):
     assert run("synth", "specs/s0.yaml", "--degree", "2,4").exit_code == 0
     for report in Path("out").iterdir():
         assert read(report)["certificate"] == read("s0.cert.json")["certificate"]
+
+
+def test_a_proof_in_parts_is_the_same_with_one_job_three_jobs_and_a_cluster(cluster):
+    cluster.add_worker()
+    ring = write(Path("ring.yaml"), RING)
+    places = [["-j", "1"], ["-j", "3"], ["-j", "2", "--scheduler", cluster.address]]
+    for i, options in enumerate(places):
+        assert run("synth", ring, *options, "-o", f"{i}.json").exit_code == 0
+    one = untimed("0.json")
+    assert one["proof"] and len({attempt["part"] for attempt in one["attempts"]}) >= 3
+    assert one == untimed("1.json") == untimed("2.json")
 
 
 def test_a_stopped_search_stops_its_solver_and_a_lost_scheduler_ends_the_run(cluster):
