@@ -6,7 +6,7 @@ from bcverify.families import FAMILIES, GAUSSIAN, NAMES, covered_by, family_of
 from bcverify.model.distributions import Normal
 from bcverify.model.formula import Call, Formula
 from bcverify.model.problem import Problem
-from bcverify.model.traits import Trait, uncovered
+from bcverify.model.traits import AUXILIARY, Trait, uncovered
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import quote
@@ -32,18 +32,20 @@ def require_a_family(spec: Spec) -> None:
     problem, names = spec.problem, spec.search.family
     if names and all(obstacle(name, problem) for name in names):
         able = ", ".join(name for name in NAMES if not obstacle(name, problem))
-        raise InputError(
-            spec.source, "search", f"{_refusal(names[0], problem)}; use {able}, or leave family out"
-        )
+        cause = f"family: {_refusal(names[0], problem)}; use {able}, or leave family out"
+        raise InputError(spec.source, "search", cause)
 
 
 def ignored_options(spec: Spec) -> Iterator[str]:
     problem, options = spec.problem, spec.search
     for name in options.family:
         if obstacle(name, problem):
-            yield f"It was left out that {_refusal(name, problem).removeprefix('family: ')}."
+            yield f"A family was left out: {_refusal(name, problem)}."
     named = [name for name in options.family if not obstacle(name, problem)]
-    used = {
+    if not options.family and options.ell == (0,) and problem.system.continuous:
+        named = ["bc"]
+    used = {"ell"} if not options.family else set()
+    used |= {
         key
         for name in named
         if name in FAMILIES
@@ -51,7 +53,8 @@ def ignored_options(spec: Spec) -> Iterator[str]:
     }
     for key in ("degree", "ell", "k", "alpha", "beta", "cover"):
         if getattr(options, key) and named and key not in used:
-            yield f"The option {key} was ignored: {' and '.join(named)} has no use for it."
+            who = " and ".join(named) + (" have" if len(named) > 1 else " has")
+            yield f"The option {key} was ignored: {who} no use for it."
     takes_beta = problem.system.is_deterministic or problem.must_arrive or options.alpha
     if options.beta and not options.family and not (takes_beta or options.ell == (0,)):
         yield "The option beta was ignored: chain has no use for it. Name a family, such as kibc2."
@@ -59,10 +62,12 @@ def ignored_options(spec: Spec) -> Iterator[str]:
 
 def _refusal(name: str, problem: Problem) -> str:
     trait = obstacle(name, problem)
-    cause = f"family: {name} does not cover {trait}{_in_the_way(problem, trait)}"
+    if name == "decay" and Trait.DEADLINE not in problem.traits:
+        return "decay shows that a run reaches a goal by a deadline, and there is none"
+    cause = f"{name} does not cover {trait}{_in_the_way(problem, trait)}"
     if trait is Trait.CONTINUOUS:
         return f"{cause}, since it counts steps"
-    plain = name in FAMILIES and Trait.MODES not in covered_by(name, problem.traits)
+    plain = name in FAMILIES and trait in AUXILIARY
     return f"{cause}, since it needs plain polynomial dynamics" if plain else cause
 
 
