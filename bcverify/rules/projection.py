@@ -77,7 +77,7 @@ class Projection(Rule):
     def _system(self, problem: Problem) -> System:
         system = problem.system
         dynamics: list[Formula] = [system.dynamics[i] for i in self.keep]
-        used = sorted({i for f in dynamics for i in f.variables}.difference(self.keep))
+        used = _in_order_of_use(system, dynamics, set(self.keep))
         random = [i for i in used if i in system.entries]
         hostile = [i for i in used if i not in system.entries]
         numbers = {i: j for j, i in enumerate([*self.keep, *random, *hostile])}
@@ -91,6 +91,17 @@ class Projection(Rule):
             ),
             system.continuous,
         )
+
+
+def _in_order_of_use(system: System, dynamics: list[Formula], kept: set[int]) -> list[int]:
+    """So parts that differ only in their places are equal. Correlated noise stays together."""
+    places: dict[int, int] = {}
+    order: dict[int, tuple[int, int]] = {}
+    for f in dynamics:
+        for i in sorted(f.variables - kept):
+            entry = system.entries[i][1].start if i in system.entries else i
+            order[i] = places.setdefault(entry, len(places)), i
+    return sorted(order, key=order.__getitem__)
 
 
 def _marginal(noise: Noise, kept: list[int]) -> Noise:

@@ -5,9 +5,9 @@ it steps from its best template along one ladder at a time, and leaves a ladder 
 stop paying. Last it tries degree and ℓ together.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import islice, product
 from math import inf, log
 from typing import NamedTuple
 
@@ -121,33 +121,28 @@ class Climb:
         if not self.attempts:
             yield from (Step(p, first) for p in self._untried([self.start], affordable))
         elif self.best is None:
-            line = self._untried(self._diagonal(affordable), affordable)[:2]
-            for i, position in enumerate(
-                line
-            ):  # the second is only for a worker with nothing to do
+            rungs = islice(self._untried(self._diagonal(affordable), affordable), 2)
+            for i, position in enumerate(rungs):  # the second is only for an idle worker
                 yield Step(position, first / settings.DOUBT ** (len(self.attempts) - 1) / 100**i)
         else:
             for axis, line in self._lines(self.best, affordable).items():
                 if gain := self._gain(axis):
-                    yield from (Step(p, gain) for p in self._untried(line, affordable)[:1])
+                    yield from (Step(p, gain) for p in islice(self._untried(line, affordable), 1))
 
     def _gain(self, axis: str) -> float:
         sweeps = axis == "variant" and self.ladders.sweeps
         return self.gains.get(axis, settings.SWEEP_GAIN if sweeps else settings.AFTER_A_MISS)
 
-    def _untried(self, line: Sequence[Position], affordable: Affordable) -> list[Position]:
+    def _untried(self, line: Iterable[Position], affordable: Affordable) -> Iterator[Position]:
         refused = [p for p, a in self.attempts.items() if a.outcome is Outcome.TOO_LARGE]
         tried = [attempt.candidate for attempt in self.attempts.values()]
-        found = []
-        for position in dict.fromkeys(line):
+        for position in line:
             if position in self.attempts or any(all(map(int.__ge__, position, p)) for p in refused):
                 continue
             candidate = self.ladders.candidate(position)
             if candidate not in tried and affordable(candidate):
-                found.append(position)
-                if len(found) == 2:
-                    break
-        return found
+                tried.append(candidate)
+                yield position
 
     def _within_budget(self, position: Position, affordable: Affordable, least: int) -> Position:
         """The position with ℓ lowered, if need be, to what is affordable or was already tried."""
@@ -157,8 +152,8 @@ class Climb:
         fitting = (p for p in long_enough if p in self.attempts or affordable(candidate(p)))
         return next(fitting, position)
 
-    def _diagonal(self, affordable: Affordable) -> list[Position]:
-        sizes, start, line = self.ladders.sizes, self.start, []
+    def _diagonal(self, affordable: Affordable) -> Iterator[Position]:
+        sizes, start = self.ladders.sizes, self.start
         rungs = product(range(settings.UNPROVED_RUNGS), range(sizes.variant))
         delay = 0.3 if self.ladders.sweeps else 1.2
         for i, variant in sorted(rungs, key=lambda pair: pair[0] + delay * pair[1]):
@@ -171,10 +166,9 @@ class Climb:
                     fineness=min(start.fineness + (i + 1) // 2, sizes.fineness - 1),
                     variant=variant,
                 )
-                line.append(rung := self._within_budget(rung, affordable, 0))
+                yield (rung := self._within_budget(rung, affordable, 0))
                 if self.ladders.long and variant == start.variant:
-                    line.append(rung._replace(forever=1))
-        return line
+                    yield rung._replace(forever=1)
 
     def _paid(self, position: Position) -> bool:
         attempt = self.attempts.get(position)

@@ -28,7 +28,12 @@ def offer_a_cut(site: Site, seen: Survey) -> None:
             expected = min(gain, _last_cuts_paid(site))
             seconds = count * site.seconds(lead.climb.base.candidate) + settings.OVERHEAD
             return Terms(seconds, expected) if expected >= settings.LEAST_GAIN else None
-        blind = site.part.misses >= 3 and gain >= 1 and len(site.cuts) < settings.BLIND_CUTS
+        given = site.brief.options.degree and site.brief.options.ell
+        blind = (
+            site.part.misses >= (1 if given else 3)
+            and gain >= 1
+            and len(site.cuts) < settings.BLIND_CUTS
+        )
         return Terms(count * settings.OVERHEAD * 4, gain / 4) if blind else None
 
     def cut_up() -> None:

@@ -76,7 +76,8 @@ class Derivation(Approach):
         if first.level <= max(first.enough, settings.NEGLIGIBLE_RISK):
             return []
         useful = first.level * count < 0.5
-        return [] if useful and plans and plans[0].seconds * count > cap / 2 else plans
+        dear = min(cap / 2 / count, settings.PILOT_STEP * count)
+        return [] if useful and plans and plans[0].seconds > dear else plans
 
     def _for_the_largest(self, cap: float) -> Iterator[Plan]:
         worst = max(self._counts, key=lambda part: part.level)

@@ -1,10 +1,11 @@
 """When to apply the rules Failures and Projection."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice, takewhile
 
-from bcverify.families import GAUSSIAN, covered_by
+from bcverify.families import GAUSSIAN
 from bcverify.model.problem import Problem
 from bcverify.model.traits import Trait, uncovered
 from bcverify.proof.tree import nameless
@@ -49,10 +50,13 @@ def part_the_failures(site: Site) -> None:
     if site.size < 2 or problem.must_arrive or not (groups := network.groups_of(problem)):
         return
     named = list(groups)
+    projectors: list[_Projector] = []
 
     def make(own: Problem, label: str, i: int) -> Part:
         alone = Site(site.brief, Part(own, label, site.part.enough / len(groups)), (Region, Starts))
-        _project(alone, network.neighbourhoods(own, named[i]))
+        keeps = network.neighbourhoods(own, named[i])
+        projectors.append(_Projector(alone, keeps, projectors[0] if projectors else None))
+        projectors[-1].offer()
         if few:
             alone.offer(Terms(2 * settings.OVERHEAD, 0.5), partial(site.brief.equip, alone))
         return alone.part
@@ -62,7 +66,7 @@ def part_the_failures(site: Site) -> None:
     if len(groups) > 1:
         site.offer(terms, partial(site.derive, Failures(tuple(groups.values())), make))
     elif len(named[0]) < site.size:
-        site.offer(terms, partial(_project, site, network.neighbourhoods(problem, named[0])))
+        site.offer(terms, _Projector(site, network.neighbourhoods(problem, named[0])).offer)
 
 
 def narrow_and_part(site: Site, seen: Survey) -> None:
@@ -81,28 +85,44 @@ def narrow_and_part(site: Site, seen: Survey) -> None:
         site.offer(Terms(5 * settings.OVERHEAD, gain), partial(site.derive, Region(box), make))
 
 
-def _project(site: Site, keeps: Iterator[tuple[int, ...]], last: Derivation | None = None) -> None:
-    """The next larger set of variables is offered once the `last` has had its first attempt."""
-    traits = site.problem.traits
-    linear = not uncovered(traits, covered_by(GAUSSIAN, traits))
-    most = min(settings.MOST_KEPT_LINEAR if linear else settings.MOST_KEPT, site.size - 1)
+@dataclass
+class _Projector:
+    """Projects a part to ever more variables. It starts with as many as served its `pilot`."""
 
-    def widen() -> None:
-        keep = next(keeps, None)
-        if keep and len(keep) <= most and not uncovered(traits, Projection.covers):
-            derived = site.derive(Projection(keep), lambda p, label, _: _shared(site, p, label))
-            _project(site, keeps, derived or last)
+    site: Site
+    keeps: Iterator[tuple[int, ...]]
+    pilot: "_Projector | None" = None
+    made: list[Derivation | None] = field(default_factory=list)
 
-    def terms() -> Terms | None:
-        before = last and last.parts[0]
-        if not before or before.is_hopeless:
+    def offer(self) -> None:
+        self.site.offer(self._terms, self._widen)
+
+    @property
+    def _is_linear(self) -> bool:
+        return GAUSSIAN in families(self.site.brief, self.site.problem)
+
+    def _terms(self) -> Terms | None:
+        """The next set of variables is offered once the last has had its first attempt."""
+        last = self.made[-1].parts[0] if self.made and self.made[-1] else None
+        if not last or last.is_hopeless:
             return Terms(1e-3, settings.GAINS["failures"])
-        seconds = settings.OVERHEAD * 5 * len(before.problem.state.box)
-        return (
-            Terms(seconds, settings.GAINS["failures"]) if before.leader or before.misses else None
-        )
+        effort = 1 if self._is_linear else 5 * len(last.problem.state.box)
+        tried = last.leader or last.misses
+        return Terms(settings.OVERHEAD * effort, settings.GAINS["failures"]) if tried else None
 
-    site.offer(terms, widen)
+    def _widen(self) -> None:
+        site, pilot = self.site, self.pilot
+        if pilot and not self.made and (leader := pilot.site.part.leader) in pilot.made:
+            self.made = [None] * pilot.made.index(leader) if isinstance(leader, Derivation) else []
+        most = settings.MOST_KEPT_LINEAR if self._is_linear else settings.MOST_KEPT
+        skipped = 0 if any(self.made) else len(self.made)
+        fitting = takewhile(lambda keep: len(keep) <= min(most, site.size - 1), self.keeps)
+        keeps = list(islice(fitting, skipped + 1))
+        if keeps and not uncovered(site.problem.traits, Projection.covers):
+            self.made.append(
+                site.derive(Projection(keeps[-1]), lambda p, label, _: _shared(site, p, label))
+            )
+            self.offer()
 
 
 def _shared(site: Site, problem: Problem, label: str) -> Part:
@@ -117,7 +137,11 @@ def _shared(site: Site, problem: Problem, label: str) -> Part:
             return part
     kind = (len(problem.state.box), len(problem.system.names), problem.traits)
     lead = brief.pilots[kind].leader if kind in brief.pilots else None
-    part = site.below(problem, label, rules=_LATER, hint=lead if isinstance(lead, Leaves) else None)
+    if len(problem.state.box) > 2 and GAUSSIAN in families(brief, problem):
+        # More variables then bring more than polynomials would, and cost far less.
+        brief = replace(brief, options=replace(brief.options, family=(GAUSSIAN,)), refines=False)
+    hint = lead if isinstance(lead, Leaves) else None
+    part = site.below(problem, label, brief=brief, rules=_LATER, hint=hint)
     alike.append((blank, part))
     brief.pilots.setdefault(kind, part)
     return part

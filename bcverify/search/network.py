@@ -47,17 +47,21 @@ def neighbourhoods(problem: Problem, named: frozenset[int]) -> Iterator[tuple[in
         for _ in range(2 ** max(round_ - 2, 0)):
             pulls = _pulls(problem, kept)
             least = _STRONG * max(pulls.values(), default=0.0) * (round_ < 3)
-            kept += [i for i in sorted(pulls) if pulls[i] >= least]
+            kept += [i for i in pulls if pulls[i] >= least]
         if len(kept) == before:
             return
 
 
 def _pulls(problem: Problem, kept: list[int]) -> dict[int, float]:
-    """How far each other variable can move the kept ones, as a share of their intervals."""
+    """How far each other variable can move the kept ones, as a share of their intervals.
+
+    They come in an order that depends on the ties between them, so that equal parts look equal.
+    """
     system, inside = problem.system, set(kept)
     pulls: dict[int, float] = {}
     for i in kept:
-        for j, weight in _weights(system, system.dynamics[i]).items():
+        weights = _weights(system, system.dynamics[i])
+        for j, weight in sorted(weights.items(), key=lambda pair: (-pair[1], pair[0])):
             if j not in inside:
                 pull = weight * _width(problem, j) / _width(problem, i)
                 pulls[j] = max(pulls.get(j, 0.0), pull)

@@ -24,7 +24,7 @@ WHOLE_BUDGET = 40.0
 
 With one state, or with such a certificate that has regions, a sixth of it is spent.
 """
-FIRST_TAILS = 40.0
+FIRST_TAILS = 2.0
 """Up to these seconds, the family gaussian goes before all else."""
 EARLY_STOP = 1.0
 """A solve of more seconds than this ends as soon as it meets the target."""
@@ -110,10 +110,14 @@ SURELY_UNSAFE = 0.97
 """If simulation puts the risk above this, a part gets only its first attempt."""
 MANY_PARTS = 8
 """With more parts than this, one goes ahead to find the template that the others start from."""
+PILOT_STEP = 0.05
+"""Once its template would give a bound, its steps may take these seconds for each other part."""
 
 # Simulation, regions and rules
 
 RUNS, RECORDS = 200, 100
+REACH = 2_500
+"""Steps for which the runs of the whole problem are followed. A part's go an eighth as far."""
 WIDTHS = (12.0, 5.0, 25.0, 2.0)
 SURE_WIDTHS = (1.5, 3.0, 8.0, 1.1)
 """A region is this many times as wide as the runs' spread; without noise, the second list."""

@@ -51,7 +51,8 @@ class Site:
     """`rules` may be applied to the part. If it is `required`, it gets a first attempt at any cost.
 
     It goes on with the ladders of `model`, or starts its own at the best rung of `hint`. `cuts`
-    holds the risks of the parts that it was cut from, the nearest last.
+    holds the risks of the parts that it was cut from, the nearest last. `seen` spares it a
+    simulation.
     """
 
     brief: Brief
@@ -61,6 +62,7 @@ class Site:
     model: Leaves | None = None
     hint: Leaves | None = None
     cuts: tuple[float, ...] = ()
+    seen: Survey | None = None
 
     def __post_init__(self) -> None:
         self.problem, self.size = self.part.problem, len(self.part.problem.state.box)
@@ -109,12 +111,15 @@ class Site:
             self.part.floor = seen.floor if seen else 0.0
             then(seen)
 
-        if self.size <= MAX_LEAF_VARIABLES:
-            seconds = settings.LOOK_SECONDS
+        if self.seen:
+            take(self.seen)
+        elif self.size <= MAX_LEAF_VARIABLES:
+            seconds = settings.LOOK_SECONDS * (10 if self.problem.system.continuous else 1)
             terms = Terms(
                 seconds if first else seconds + settings.OVERHEAD, settings.GAINS["survey"]
             )
-            task, needed = Look(self.problem, seconds), first and self.required
+            task = Look(self.problem, seconds, settings.REACH // (8 if self.part.label else 1))
+            needed = first and self.required
             self.part.approaches.append(Offer(self.part, lambda: terms, take, task, needed))
         elif first:
             then(None)
@@ -141,11 +146,15 @@ class Site:
         self.brief.equip(replace(Site(self.brief, part), **changes))
         return part
 
-    def apply(self, rule: Rule, share: float = 1.0, forced: bool = False) -> None:
+    def apply(
+        self, rule: Rule, share: float = 1.0, forced: bool = False, seen: Survey | None = None
+    ) -> None:
         """Derive parts that may use the rules after this one."""
         rules, required = RULES[RULES.index(type(rule)) + 1 :], forced and self.required
         self.derive(
             rule,
-            lambda p, label, _: self.below(p, label, share, rules=rules, required=required),
+            lambda p, label, _: self.below(
+                p, label, share, rules=rules, required=required, seen=seen
+            ),
             forced,
         )

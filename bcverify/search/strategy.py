@@ -1,5 +1,6 @@
 """Which approaches a part gets."""
 
+from bcverify.families import GAUSSIAN
 from bcverify.model.traits import Trait
 from bcverify.rules import Failures, Region, Starts
 from bcverify.search import confining, cutting, failing, templates
@@ -32,6 +33,8 @@ def _add_polynomials(site: Site) -> None:
         templates.add_polynomials(site, seen)
         _refine(site, seen)
 
+    if site.brief.options.family == (GAUSSIAN,) and not site.brief.refines:
+        return
     if site.part.label or {Trait.CONTINUOUS, Trait.DEADLINE} & site.problem.traits:
         site.look(add, first=True)
     else:

@@ -43,8 +43,8 @@ class Survey:
 
 
 @np.errstate(all="ignore")
-def survey(problem: Problem) -> Survey | None:
-    cloud = sample_cloud(problem, settings.RUNS, settings.RECORDS)
+def survey(problem: Problem, reach: int) -> Survey | None:
+    cloud = sample_cloud(problem, settings.RUNS, settings.RECORDS, reach)
     if cloud is None:
         return None
     ends = [

@@ -94,10 +94,14 @@ class Refute(Task):
 
 @dataclass(frozen=True, eq=False)
 class Look(Task):
+    """`reach` is the number of steps that runs are followed for."""
+
+    reach: int
+
     def __call__(self, threads: int) -> Any:
         from bcverify.search.survey import survey
 
-        return survey(self.problem)
+        return survey(self.problem, self.reach)
 
     def __str__(self) -> str:
         return "a few runs"

@@ -84,7 +84,7 @@ def add_regions(site: Site, seen: Survey | None) -> None:
         for i, box in enumerate(dict.fromkeys(one_region(problem, seen, w) for w in widths)):
             if gain := narrowing(problem, box):
                 terms = Terms(settings.OVERHEAD * 3**i, gain)
-                site.offer(terms, partial(site.apply, Region(box), forced=forced), sure)
+                site.offer(terms, partial(site.apply, Region(box), forced=forced, seen=seen), sure)
 
 
 def narrowing(problem: Problem, box: Box) -> float:

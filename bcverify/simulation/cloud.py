@@ -14,6 +14,7 @@ from bcverify.simulation.simulator import Simulator
 _STEPS, _STEPS_A_RECORD = 1_000, 20
 """The most steps of the integrator, beside those for each record."""
 _FEW = 0.05
+_LATE_RECORDS = 30
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,10 @@ class Cloud:
     high: Array
 
 
-def sample_cloud(problem: Problem, runs: int, records: int) -> Cloud | None:
+def sample_cloud(problem: Problem, runs: int, records: int, reach: int = 0) -> Cloud | None:
     """None if no start is found. Noise that is known by its moments alone is taken as normal.
 
+    In discrete time there is a record for each step, and then a few more up to the step `reach`.
     In continuous time the records reach the horizon, unless that is unbounded or too many steps
     away. They then reach as far as it takes most runs to end or settle, or as the effort allows.
     """
@@ -55,7 +57,9 @@ def sample_cloud(problem: Problem, runs: int, records: int) -> Cloud | None:
                 break
             span = reached / 2
     else:
-        times = np.arange(min(records, simulator.horizon) + 1.0)
+        early, last = (min(steps, simulator.horizon) for steps in (records, max(reach, records)))
+        late = np.geomspace(early or 1, last or 1, _LATE_RECORDS).round().clip(max=last)
+        times = np.union1d(np.arange(early + 1.0), late)
         paths, found = simulator.paths(rng, starts, times)
     paths, low, high = map(simulator.in_user_units, (paths, found.low, found.high))
     failed, nearness = simulator.failures(found), simulator.nearness(found)

@@ -13,7 +13,7 @@ from bcverify.model.interval import Interval, point
 from bcverify.numeric.floats import to_exact, to_float
 from bcverify.proof.bands import band_holds
 
-_NODES = 129
+_NODES = 49
 _REWEIGHTINGS = 12
 _ROOM = fmpq(103, 100)
 """A band is this much wider than the error seen, so that few halvings prove it."""

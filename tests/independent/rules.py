@@ -63,9 +63,16 @@ def projected_system(problem, keep):
     system = problem.system
     dynamics = [system.dynamics[x] for x in keep]
     used = variables_in(*dynamics) - set(keep)
-    drawn, others = sorted(used & system.laws.keys()), sorted(used - system.laws.keys())
+
+    def first_use(*numbers):
+        uses = ((j, i) for j, f in enumerate(dynamics) for i in variables_in(f) if i in numbers)
+        return min(uses, default=(-1, -1))
+
+    entries = sorted(system.entries, key=lambda pair: first_use(*pair[1]))
+    drawn = [i for _, numbers in entries for i in numbers if i in used]
+    others = sorted(used - system.laws.keys(), key=first_use)
     noise = []
-    for entry, numbers in system.entries:
+    for entry, numbers in entries:
         rows = [j for j, i in enumerate(numbers) if i in used]
         if rows and entry.kind == "correlated":
             mean, matrix = entry.parameters["mean"], entry.parameters["covariance"]
