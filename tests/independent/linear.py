@@ -55,7 +55,8 @@ class Linear:
         laws = {z: law.parameters for z, law in system.laws.items() if law.kind == "normal"}
         means = dict.fromkeys(states, 0) | {z: law["mean"] for z, law in laws.items()}
         self.a = [[f.coefficient(x) for x in states] for f in step]
-        self.p = [by_terms(f.substitute(means), system.ranges) for f in step]
+        self.drive, self.ranges = [f.substitute(means) for f in step], system.ranges
+        self.p = [by_terms(f, self.ranges) for f in self.drive]
         self.h = [[f.coefficient(z) * root(w["variance"]) for z, w in laws.items()] for f in step]
         norms, power = [], self.a
         for _ in range((last - steps).bit_length()):
@@ -72,7 +73,8 @@ class Linear:
         push, variance, covariance, shock, found = point(0), 0, 0, None, []
         for t in range(self.steps + 1):
             if t:
-                push = add(push, *(multiply(point(c), self.p[x]) for x, c in enumerate(u)))
+                driven = total(f * c for f, c in zip(self.drive, u, strict=True))
+                push = add(push, by_terms(driven, self.ranges))
                 variance += dot(shock, shock)
                 (u,) = times([u], self.a)
             form = total(variable(x) * c for x, c in enumerate(u))

@@ -21,7 +21,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import prod
-from operator import mul
+from operator import add, mul
 
 from flint import arb, arb_mat, fmpq
 
@@ -59,14 +59,17 @@ def _dot(a: Sequence[arb], b: Sequence[arb]) -> arb:
     return sum(map(mul, a, b), arb(0))
 
 
+def _column(entries: Sequence[arb]) -> arb_mat:
+    return arb_mat(len(entries), 1, entries)
+
+
 def _length(vector: Sequence[arb]) -> arb:
     return sum((x.abs_upper() ** 2 for x in vector), arb(0)).sqrt().abs_upper()
 
 
 def _norm(matrix: arb_mat) -> arb:
     """The squared 2-norm of M is at most the largest row sum of |Mᵀ M|."""
-    ones = arb_mat(matrix.ncols(), 1, [arb(0, 1)] * matrix.ncols())
-    sums = (matrix.transpose() * matrix * ones).entries()
+    sums = (matrix.transpose() * matrix * _column([arb(0, 1)] * matrix.ncols())).entries()
     largest = arb(0)
     for total in sums:
         largest = largest.max(total.abs_upper())
@@ -96,14 +99,17 @@ def moments(
     states = range(n := len(system.variables))
     laws = {i: law for i, law in system.draws.items() if isinstance(law, Normal)}
     dynamics, constants = _rows(system.step, states)
-    inputs = [ball(side) for side in system.ranges.values()] + [arb(w.mean) for w in laws.values()]
-    drive = _rows(system.step, [*system.ranges, *laws])[0] * arb_mat(len(inputs), 1, inputs)
-    pushes = [c + drive[i, 0] for i, c in enumerate(constants)]
+    gains, levers = _rows(system.step, [*laws])[0], _rows(system.step, [*system.ranges])[0]
+    means = _column([arb(law.mean) for law in laws.values()])
+    steady, inputs = (
+        _column(constants) + gains * means,
+        _column([*map(ball, system.ranges.values())]),
+    )
     deviations = [arb(law.variance).sqrt() for law in laws.values()]
-    noise = [[*map(mul, row, deviations)] for row in _rows(system.step, [*laws])[0].tolist()]
+    noise = [[*map(mul, row, deviations)] for row in gains.tolist()]
     boxes = [[ball(extent(piece, i)) for i in states] for piece in initial]
     shocks = arb_mat(n, len(laws), [entry for row in noise for entry in row])
-    wide = arb_mat([pushes, *boxes]).transpose()
+    wide = arb_mat(boxes).transpose()
 
     @cache
     def power(j: int) -> arb_mat:
@@ -119,13 +125,14 @@ def moments(
             stack.append(stack[-1] * power(bit))
         u = stack[-1]
         ranges, now = (u * wide).tolist(), (u * shocks).tolist()
-        for j, piece in enumerate(initial, 1):
+        for j, piece in enumerate(initial):
             if piece.where and n <= _FEW_STATES:
                 for row, own in zip(u.tolist(), ranges, strict=True):
-                    own[j] = _over(piece, row, boxes[j - 1])
+                    own[j] = _over(piece, row, boxes[j])
         known = zip(ranges, push, variance, lag, strict=True)
-        yield (current := [Moments(1, own[1:], *rest) for own, *rest in known])
-        push = [total + own[0] for total, own in zip(push, ranges, strict=True)]
+        yield (current := [Moments(1, *own) for own in known])
+        pushes = u * steady + (u * levers) * inputs  # a disturbance may cancel across equations
+        push = [*map(add, push, pushes.entries())]
         variance = [total + _dot(w, w) for total, w in zip(variance, now, strict=True)]
         lag = [total + _dot(v, w) for total, v, w in zip(lag, before, now, strict=True)]
         before = now
@@ -144,7 +151,8 @@ def moments(
         for k in (1, 2)
     )
     sizes, either = [largest * _length(box) for box in boxes], arb(0, 1)
-    pushed, spread, late = total * _length(pushes), squares * _norm(shocks) ** 2, []
+    pushed = total * _length((steady + levers * inputs).entries())
+    spread, late = squares * _norm(shocks) ** 2, []
     for row, known_at, own_lag in zip(stack[-1].tolist(), current, lag, strict=True):
         size = _length(row)
         late.append(

@@ -115,7 +115,7 @@ def charges(problem: Problem, tails: Tails) -> list[list[list[tuple[int, arb]]]]
     directions = list(dict.fromkeys(a for own in parts for _, some in own for a in some))
     if any(a.degree != 1 or a[()] or a.calls or max(a.variables) >= n for a in directions):
         raise ShapeError("directions: each must be a linear form in the state variables")
-    size = n + len(problem.system.draws) + len(problem.initial)
+    size = len(problem.system.names) + len(problem.initial)
     uses = sum(len(some) for own in parts for _, some in own) * len(problem.initial)
     require_at_most((tails.steps + 2) * (uses + 1), MAX_TAIL_TERMS, "the terms of a sum of tails")
     work = (tails.steps + 2) * len(directions) * n * size + 60 * n**3
