@@ -7,14 +7,19 @@ from pathlib import Path
 import sympy
 import yaml
 
+from bcverify.spec.document.node import Node
 from bcverify.spec.errors import InputError
-from bcverify.spec.reader import parse_spec, spec_from_data
-from bcverify.spec.writer import format_polynomial, problem_document
-from tests.spec.base import parse_polynomial
+from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.reader import parse_spec
+from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
+from bcverify.spec.writer import format_formula, problem_document
+from tests.spec import grammar
+from tests.spec.base import parse_formula
 
 ROOT = Path(__file__).parents[2]
 STORED = Path(__file__).parent / "format-1.yaml"
-SHIPPED = sorted([*ROOT.glob("specs/**/*.yaml"), *ROOT.glob("tests/traps/*.yaml"), STORED])
+_FOLDERS = ("specs", "tests/traps", "bcverify/starters")
+SHIPPED = sorted([STORED, *(path for name in _FOLDERS for path in (ROOT / name).rglob("*.yaml"))])
 NAMES = ("x", "E", "lambda", "θ")
 
 SCRAPS = [
@@ -22,12 +27,17 @@ SCRAPS = [
     *("**", "..", ": ", "- ", "---\n", "&a ", "*a", "<<: ", "!!set ", "? ", "\\u", "\\U", "null"),
     *("inf", "-inf", "nan", "true", "where", "<=", ">=", "1/0", "0^-1", "^200", "^99999", "1e400"),
     *("1e-9999", "1e999999999", "9" * 30, "9" * 5000, "(" * 60, "[" * 60, "(x+w+1)^60", "0..200"),
+    *("sin(", "log(", "sqrt(", "exp(", "if(", "max(", "1/", "pi", " and ", " or ", "np.", "^0.5"),
+    *("[i]", "[i+1]", "[0]", "[1, 2]", ".T", ".*", ";", "dx/dt", "eye(99)", "exp(exp(exp(9)))"),
 ]
 VALUES = [
     *(None, True, "", " ", 0, 1, -1, 2, 7, 0.5, -0.5, 1e308, 200, 10**9, 10**30, -(10**30)),
     *("x", "x^2 >= 1", "x^200", "1/3", "inf", "-inf", "1e9999", "1e-9999", "\x1b[2J", "\ud800"),
     *("stop", "unsafe", "assume", "normal", "moments", "chain", "kibc2", "refuted", "monomial"),
     *([], {}, [[]], [0], [1, 0], [0, 0], ["-inf", "inf"], [[1, 0], [0, 1]], {"where": []}),
+    *("continuous", "wiener", "poisson", "pi", "sqrt(2)", "log(0)", "1/x", "sin(x)", "x[i]", "pow"),
+    *("gaussian", "starts", "region", "projection", {"process": "wiener"}, {"size": 3}, {"x": 2}),
+    *([["1", 0, 0]], [["1", 99]], [["1e9999"]], ["0", "0"], ["1", "-1"], [0, "1/2"], 64, 4096),
 ]
 
 
@@ -119,11 +129,19 @@ def damage_data(rng, data):
 
 
 def damaged_expression(rng):
-    return damage_text(rng, expression(rng)[0])
+    if rng.random() < 0.4:
+        return damage_text(rng, expression(rng)[0])
+    text = grammar.formula(rng, NAMES, rng.randint(1, 4))
+    return damage_text(rng, text) if rng.random() < 0.6 else text
 
 
 def damaged_spec(rng):
-    text = rng.choice([STORED, rng.choice(SHIPPED)]).read_text(encoding="utf-8")
+    if rng.random() < 0.4:
+        text = json.dumps(grammar.spec(rng))
+        if rng.random() < 0.6:
+            return text
+    else:
+        text = rng.choice([STORED, *rng.sample(SHIPPED, 3)]).read_text(encoding="utf-8")
     if rng.random() < 0.5:
         return damage_text(rng, text)
     data = json.loads(json.dumps(yaml.load(text, Loader=yaml.BaseLoader)))
@@ -134,23 +152,31 @@ def damaged_spec(rng):
 def try_expression(text):
     """Whether the text is read. What is read must be written and read again unchanged."""
     try:
-        polynomial = parse_polynomial(text, NAMES)
+        formula = parse_formula(text, NAMES)
     except InputError as error:
         assert_fit_to_print(error)
         return False
-    assert parse_polynomial(format_polynomial(polynomial, NAMES), NAMES) == polynomial
+    assert parse_formula(format_formula(formula, NAMES), NAMES) == formula
     return True
 
 
 def try_spec(text):
     try:
-        problem = parse_spec(text, "damaged.yaml").problem
+        spec = parse_spec(text, "damaged.yaml")
     except InputError as error:
         assert str(error).startswith("damaged.yaml: ")
         assert_fit_to_print(error)
         return False
-    assert spec_from_data(problem_document(problem), "written").problem == problem
+    assert read_back(spec.problem) == spec.problem
+    for warning in spec.warnings:
+        assert_fit_to_print(warning)
     return True
+
+
+def read_back(problem):
+    """As a report states it, which may name constants that were rounded."""
+    parts = Node(problem_document(problem), "written").fields(REQUIRED_KEYS, OPTIONAL_KEYS)
+    return read_problem(parts, Scope(), problem.system.names)
 
 
 def assert_fit_to_print(error):

@@ -31,6 +31,7 @@ CONTINUOUS = (HORIZON, "time: continuous", NORMAL, "{process: wiener}")
         ("(x > 0)*x", "if(x > 0, 1, 0)"),
         ("|x|", "abs(x)"),
         ("2*|x|", "abs(x)"),
+        ("x + .*x", "a number, a name or '(' must come here"),
         ("x;", "leave out the ';'"),
         ("x % half", "a comment starts with '#'"),
         ("np.random.randn()", "under 'noise'"),

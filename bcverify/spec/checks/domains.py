@@ -23,7 +23,7 @@ Values = tuple[Interval, ...]
 """Those of one variable: an interval, or a point for each outcome of finite noise."""
 
 _HARMLESS = (*PIECEWISE, "sin", "cos", "atan", "tanh")
-_MOST_PARTS = 800
+_MOST_PARTS, _MOST_CUTS_PER_VARIABLE = 800, 50
 _SHORT = Context(prec=6)
 
 
@@ -96,7 +96,7 @@ class _Domains:
                 self._budget.spend_on_enclosing(g)
             if not _settled(f, constraints, part, bounded):
                 wide = [i for i, values in enumerate(part) if not _hull(values).is_point]
-                if not wide:
+                if turn >= _MOST_CUTS_PER_VARIABLE * len(wide):
                     return False
                 i = _next(wide, part, turn, bounded)
                 waiting += [((*part[:i], x, *part[i + 1 :]), turn + 1) for x in _cut(part[i])]

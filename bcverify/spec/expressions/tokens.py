@@ -41,7 +41,7 @@ def tokenize(text: str) -> list[str]:
 
 
 def is_number(token: str) -> bool:
-    return "0" <= token[:1] <= "9" or (token[:1] == "." and token != ".")
+    return "0" <= token.removeprefix(".")[:1] <= "9"
 
 
 def is_name(token: str) -> bool:
