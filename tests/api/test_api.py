@@ -66,12 +66,17 @@ def test_sympy_input_is_the_same_problem_as_text():
         assert bcverify.load(data(x, dynamics)).problem == expected
 
 
-@pytest.mark.parametrize(
-    "term", [sympy.E, sympy.pi, sympy.I, sympy.Symbol("E+1"), sympy.Dummy("w")]
-)
+@pytest.mark.parametrize(("name", "text"), [("E", "exp(1)"), ("pi", "4*atan(1)")])
+def test_a_constant_is_not_the_variable_of_its_name(name, text):
+    x = sympy.Symbol(name)
+    found = bcverify.load(data(x, x * getattr(sympy, name))).problem
+    assert found == bcverify.load(data(x, f"{name}*{text}")).problem
+
+
+@pytest.mark.parametrize("term", [sympy.I, sympy.Symbol("E+1"), sympy.Dummy("w")])
 def test_what_would_be_misread_is_refused(term):
     e = sympy.Symbol("E")
-    with pytest.raises(bcverify.InputError, match="neither a rational number"):
+    with pytest.raises(bcverify.InputError, match="not a real number, pi, E or a Symbol"):
         bcverify.load(data(e, e * term))
 
 
