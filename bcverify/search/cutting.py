@@ -39,7 +39,14 @@ def offer_a_cut(site: Site, seen: Survey) -> None:
     def cut_up() -> None:
         lead = site.lead
         cuts = (*site.cuts, float(1 - lead.climb.base.bound) if lead else inf)
-        changes = {"rules": (Region, Starts), "model": lead, "cuts": cuts}
+        found = [a.best for a in site.part.approaches if isinstance(a, Leaves) and a.best]
+        lost = (
+            any(a.candidate.regions for a in found)
+            and lead
+            and not lead.climb.base.candidate.regions
+        )
+        rules = (Region, Starts) if Region in site.rules and not lost else (Starts,)
+        changes = {"rules": rules, "model": lead, "cuts": cuts}
         site.derive(rule, lambda part, label, _: site.below(part, label, 1.0, **changes))
 
     site.offer(terms, cut_up, problem.system.is_deterministic)

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import inf, log
 
+from bcverify.numeric.floats import to_float
 from bcverify.proof.tree import Checked
 from bcverify.search import settings
 from bcverify.search.climb import Climb, Position
@@ -37,10 +39,25 @@ class Leaves(Approach):
             self.is_capped |= not fits
             return fits
 
+        promise = self.promise * self._edge()
         for position, gain in self.climb.frontier(affordable):
             task = self._task(position)
             move = Move(task, self.part, partial(self._take, position))
-            yield Plan((move,), task.seconds, gain * self.promise, required, sure)
+            yield Plan((move,), task.seconds, gain * promise, required, sure)
+
+    def _edge(self) -> float:
+        """Following a rival up the degrees is worth only the lead over it at the same degree."""
+        degree = self.best.candidate.degree if self.best else 0
+        rivals = [a for a in self.part.approaches if isinstance(a, Leaves) and a.level < self.level]
+        risks = [
+            to_float(1 - attempt.bound)
+            for rival in rivals
+            if degree and rival.best and rival.best.candidate.degree > degree
+            for attempt in rival.climb.attempts.values()
+            if attempt.candidate.degree == degree
+        ]
+        lead = log(max(min(risks), 1e-300) / self.level) if risks else inf
+        return min(max(lead / settings.FIRST_GAINS["degree"], settings.AFTER_A_MISS), 1.0) ** 2
 
     def _task(self, position: Position) -> Solve:
         """A task is fixed when it is first planned, so that it can be started ahead of its turn."""

@@ -21,6 +21,8 @@ _CLOSE = 1.01
 """Later times are bounded at once from the first step at which that costs only this factor."""
 _NEGLIGIBLE = 1e-40
 _WORTH_CROSSINGS = 1e-3
+_HOPELESS = 0.9999
+"""If one time has this chance, no way of counting brings the sum much below 1."""
 _LEAST_RISK = fmpq(1, 10**40)
 
 
@@ -67,6 +69,8 @@ def choose_tails(problem: Problem) -> Tails:
         replace(b.way, crossings=bool(own > least)) for b, own in zip(bounded, sums, strict=True)
     )
     tails = Tails(tuple(ways), steps, arrival, fmpq(0))
+    if max((b.each[: steps + 1].max() for b in bounded), default=0.0) >= _HOPELESS:
+        return replace(tails, risk=fmpq(1))
     exact = sum(risks_of(problem, tails), fmpq(0))
     return replace(tails, risk=_short(max(exact, _LEAST_RISK)) if exact else exact)
 
