@@ -1,4 +1,4 @@
-"""Exactly proved safety bounds for discrete-time stochastic polynomial systems.
+"""Exactly proved bounds on safety and reachability for stochastic systems.
 
 The names of `__all__` are the public API. They load on first use, so importing this costs nothing.
 """

@@ -17,10 +17,10 @@ from bcverify.cli.problem import FILE
 def command(
     certificates: tuple[Path, ...], spec: Path | None, target: str | None, as_json: bool
 ) -> None:
-    """Re-prove certificates in exact arithmetic, with no solver.
+    """Prove reports again in exact arithmetic, with no solver.
 
     A folder stands for every *.cert.json in it, at any depth. The exit code is 0 when each proves
-    a bound above 0 and meets the target, 1 when one does not, and 2 for a malformed file.
+    a bound above 0 and meets --target, 1 when one does not, and 2 for a malformed file.
     """
     from bcverify.batch.checking import check_files
     from bcverify.batch.paths import find_reports, is_batch

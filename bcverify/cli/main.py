@@ -39,7 +39,7 @@ class _Commands(click.Group):
 @click.group("bcverify", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="bcverify", message="bcverify %(version)s")
 def main() -> None:
-    """Prove lower bounds on the probability that a stochastic polynomial system stays safe.
+    """Prove lower bounds on the probability that a system stays safe, or reaches a goal safely.
 
     Every bound is checked in exact arithmetic. To start:
 

@@ -61,7 +61,9 @@ def _time(text: str) -> "fmpq":
 )
 @click.option("--range", "ranges", metavar="NAME=LOW..HIGH", multiple=True, help="An axis's ends.")
 @click.option("--functions", metavar="B_1,B_2", multiple=True, help="The functions to draw.")
-@click.option("--steps", type=click.IntRange(0, 100_000), help="The length of the sample runs.")
+@click.option(
+    "--steps", type=click.IntRange(0, 100_000), metavar="N", help="The length of the sample runs."
+)
 @click.option("--until", metavar="TIME", help="The same in continuous time.")
 @click.option(
     "--part",

@@ -21,7 +21,7 @@ OUTPUT = _Path(readable=False)
 """This stays text, because a last slash makes it a folder."""
 
 horizon_option = click.option(
-    "--horizon", metavar="T", help="In place of the spec's: a number of steps, or inf."
+    "--horizon", metavar="T", help="In place of the spec's: steps, a length of time, or inf."
 )
 on_exit_option = click.option(
     "--on-exit", metavar="stop|unsafe|assume", help="In place of the spec's rule for exits."

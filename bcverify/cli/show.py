@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     type=click.Choice(["text", "latex", "python"]),
     default="text",
     show_default=True,
+    help="python gives a module that evaluates the functions.",
 )
 @click.option(
     "--part",

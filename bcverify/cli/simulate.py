@@ -18,12 +18,21 @@ from bcverify.spec.quoting import label
 @click.option(
     "--runs",
     type=click.IntRange(min=1),
+    metavar="N",
     help="Runs from the worst start found. [default: 100000; fewer if they would take long]",
 )
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    metavar="N",
+    default=0,
+    show_default=True,
+    help="The seed of the random draws.",
+)
 @click.option(
     "--steps",
     type=click.IntRange(min=0),
+    metavar="N",
     help="Cut each run here; in continuous time, after about this many steps of the integrator. "
     "[default: the horizon, up to 10000; 1000 for unbounded time]",
 )
@@ -33,7 +42,7 @@ from bcverify.spec.quoting import label
 def command(
     path: Path, runs: int | None, seed: int, steps: int | None, as_json: bool, **options: str | None
 ) -> None:
-    """Estimate the probability of staying safe, or of arriving safely, by simulation.
+    """Estimate a spec's probability of success by simulation.
 
     This is evidence, not a proof. The exit code is 0 whatever the estimate is, and 2 for bad input.
     """

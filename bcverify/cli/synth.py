@@ -16,12 +16,12 @@ from bcverify.cli.problem import FILE, OUTPUT, overrides
 from bcverify.search.startup import PRELOAD, SOLVERS
 
 _OVERRIDES = {
-    "--family": ("NAMES", "Certificate families, as in ibc,chain."),
+    "--family": ("NAMES", "Families to try, such as chain, ibc,kbc or gaussian."),
     "--degree": ("N", "Degrees of the functions, as in 4 or 4,6 or 2..8."),
-    "--ell": ("N", "Numbers of interpolation steps, as in 0..3."),
-    "--k": ("N", "Induction depths, as in 1..2."),
-    "--alpha": ("X", "Values of alpha, as in 0.44."),
-    "--beta": ("X", "Values of beta."),
+    "--ell": ("N", "Steps, or intervals of time, with functions of their own, as in 0..3."),
+    "--k": ("N", "Induction depths, as in 1..2; in continuous time, degrees in time."),
+    "--alpha": ("X", "The factor of each step, as in 0.44; in continuous time, its length."),
+    "--beta": ("X", "The factors of kibc2, or the rate of invariant or decay."),
     "--cover": ("state|safe", "Impose the conditions on all of the state set, or its safe part."),
     "--horizon": ("T", "A number of steps or a length of time, or inf for unbounded time."),
     "--on-exit": ("stop|unsafe|assume", "What becomes of a run that leaves the state set."),
@@ -53,9 +53,14 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
 @click.option(
     "--refine/--no-refine",
     default=None,
-    help="Whether a proof may be made of parts. [default: yes, without family, degree and ell]",
+    help="Whether a proof may be made of parts. [default: unless family, degree or ell is given]",
 )
-@click.option("--solver", type=click.Choice(SOLVERS), default="auto", help="[default: auto]")
+@click.option(
+    "--solver",
+    type=click.Choice(SOLVERS),
+    default="auto",
+    help="The solver of the semidefinite programs. [default: auto]",
+)
 @click.option(
     "-j",
     "--jobs",
@@ -70,8 +75,10 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
     metavar="SECONDS",
     help="Stop each spec's search after this long, and write its best proof.",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="Run the attempts on this Dask cluster.")
-@click.option("--resume", is_flag=True, help="Skip a spec whose stored certificate still checks.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask cluster.")
+@click.option(
+    "--resume", is_flag=True, help="Skip a spec whose stored proof checks and meets its target."
+)
 @click.option("--junit", type=FILE, help="Write JUnit XML to this file.")
 @json_option
 def command(
@@ -87,9 +94,9 @@ def command(
     as_json: bool,
     **options: str | None,
 ) -> None:
-    """Find a certificate, prove its bound, and write the report.
+    """Find a proof, check it exactly, and write the report.
 
-    A folder stands for every spec in it, at any depth. The options from --family to --target
+    A folder stands for every spec in it, at any depth. The options from --family to --refine
     override the spec. The exit code is 0 when each spec has a bound above 0 that meets its target,
     1 when one has not, and 2 for bad input.
     """

@@ -1,1 +1,1 @@
-"""Which candidates to try, and where they run."""
+"""Which rule or candidate to try next, and why a search stopped."""
