@@ -9,15 +9,16 @@ X and margins must cover them, so ρ stops falling where it costs as much as the
 """
 
 from collections import deque
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import nullcontext
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
-from bcverify.solvers.newton import Direction, Newton
+from bcverify.solvers.newton import Direction, Newton, PerCone
 from bcverify.solvers.program import Array, Iterate, Pattern, Program, Settings, Solution, Status
-from bcverify.solvers.stack import Stack
+from bcverify.solvers.schur import Spread
+from bcverify.solvers.stack import Stack, shape_of
 from bcverify.solvers.tuning import Tuning
 
 
@@ -38,25 +39,31 @@ class _Reading:
 def solve(program: Program, settings: Settings, tuning: Tuning | None = None) -> Solution:
     tuning = tuning or Tuning()
     stacks = _stacks(program, settings, tuning)
-    rows = max(stack.pattern.rows for stack in stacks)
-    threaded = settings.threads > 1 and rows**2 > tuning.stack_entries
-    with ThreadPoolExecutor(settings.threads) if threaded else nullcontext() as pool:
-        return _Method(program, settings, tuning, stacks, pool).run()
+    if settings.threads == 1 or max(stack.rows for stack in stacks) ** 2 <= tuning.stack_entries:
+        return _Method(program, settings, tuning, stacks, (map, map)).run()
+    # Stacks are few and unequal. With a spare thread, no core waits for the last of them.
+    with (
+        ThreadPoolExecutor(settings.threads + 1) as outer,
+        ThreadPoolExecutor(settings.threads) as inner,
+    ):
+        return _Method(program, settings, tuning, stacks, (outer.map, inner.map)).run()
 
 
 def _stacks(program: Program, settings: Settings, tuning: Tuning) -> list[Stack]:
     """Dearest first, so that threads finish together."""
-    members: dict[Pattern, list[int]] = {}
-    for g, constraint in enumerate(program.constraints):
-        members.setdefault(constraint.pattern, []).append(g)
+    shapes: dict[tuple[int, ...], dict[Pattern, list[int]]] = {}
+    for g, constraint in sorted(enumerate(program.constraints), key=lambda c: c[1].free.shape[1]):
+        pattern = constraint.pattern
+        shapes.setdefault(shape_of(pattern), {}).setdefault(pattern, []).append(g)
     columns, stacks = program.columns(), []
-    for pattern, own in members.items():
-        size = max(1, tuning.stack_entries // pattern.rows**2)
+    for (rows, *_), patterns in shapes.items():
+        own = [g for members in patterns.values() for g in members]
+        size = max(1, tuning.stack_entries // rows**2)
         for start in range(0, len(own), size):
             stacks.append(
                 Stack(program, columns, own[start : start + size], settings.margin, tuning)
             )
-    return sorted(stacks, key=lambda stack: -len(stack.members) * stack.pattern.rows**3)
+    return sorted(stacks, key=lambda stack: -len(stack.members) * stack.rows**3)
 
 
 class _Method:
@@ -66,10 +73,10 @@ class _Method:
         settings: Settings,
         tuning: Tuning,
         stacks: list[Stack],
-        pool: Executor | None,
+        spreads: Sequence[Spread],
     ) -> None:
         self._settings, self._tuning, self._stacks = settings, tuning, stacks
-        self._newton = Newton(program, stacks, pool, tuning)
+        self._newton = Newton(program, stacks, spreads, tuning)
         self._grams = [cone for stack in stacks for cone in stack.grams]
         self._degree = sum(cone.spectrum.size for cone in self._grams)
         self._cost, self._constraints = program.cost, len(program.constraints)
@@ -92,7 +99,8 @@ class _Method:
                 self._advance(*self._correct(reading, predictor, sigma))
             except np.linalg.LinAlgError:
                 break
-        return Solution(status or Status.STALLED, readings[surest].objective, list(self._kept))
+        claim = readings[surest].objective
+        return Solution(status or Status.STALLED, claim, list(self._kept), len(readings) - 1)
 
     def _read(self) -> _Reading:
         usable = all(self._newton.each(lambda stack: stack.measure(self._z)))
@@ -172,13 +180,16 @@ class _Method:
         drop = self._rho - max(reading.least_rho, sigma * self._rho)
         return self._newton.accurate(sums, drop, reading.dual_residual, sigma), drop
 
+    def _length(self, side: PerCone) -> float:
+        """Up to 1, and well short of the boundary."""
+        least = -self._tuning.step
+        for stack, own in zip(self._stacks, side, strict=True):
+            least = stack.least_below(own, least)
+        return -self._tuning.step / least
+
     def _advance(self, direction: Direction, drop: float) -> None:
-        step, dual = self._tuning.step, direction.dual()
-        primal_length, dual_length = (
-            -step / min(self._newton.each(lambda stack, own: stack.least_below(own, -step), side))
-            for side in (direction.primal, dual)
-        )
-        lengths = (primal_length, dual_length)
+        dual = direction.dual()
+        primal_length, dual_length = lengths = self._length(direction.primal), self._length(dual)
         self._newton.each(
             lambda stack, *own: stack.move(lengths, *own), direction.y, direction.primal, dual
         )

@@ -8,24 +8,27 @@ where the constraint map is G(D) = A(R D Rᵀ). Arrays have the axes (constraint
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import hstack
 
+from bcverify.solvers.maps import Map, packing
 from bcverify.solvers.program import Array, Block, Indices
 
 
 class Cone:
-    def __init__(self, blocks: Sequence[Block], count: int, primal: float, dual: float) -> None:
-        self.size = size = blocks[0].size
-        self._coefficients = hstack([block.coefficients for block in blocks], format="csr")
-        self._samples = np.stack([block.samples.T for block in blocks])
-        self._weights = np.stack([block.weights for block in blocks])[:, None, :]
+    """`blocks` has those of each of `count` constraints, or one list for them all."""
+
+    def __init__(
+        self, blocks: Sequence[Sequence[Block]], count: int, primal: float, dual: float
+    ) -> None:
+        size, each = blocks[0][0].size, len(blocks[0])
+        weights = np.array([[block.weights for block in own] for own in blocks])
+        self._samples = np.array([[block.samples.T for block in own] for own in blocks])
+        self._samples *= np.sqrt(np.abs(weights))[:, :, None]
+        self._signs = np.broadcast_to(np.where(weights < 0, -1.0, 1.0), (count, *weights.shape[1:]))
+        self._positive = bool(weights.min() >= 0)
         self._eye = np.eye(size)
-        rows, columns = np.tril_indices(size)
-        self._places = np.empty((size, size), np.intp)  # of each entry in a packed triangle
-        self._places[rows, columns] = self._places[columns, rows] = np.arange(len(rows))
-        self._packing = np.where(self._eye, 1.0, 0.5**0.5)
-        self.root_height = len(blocks) * len(rows)
-        scaling = np.tile(self._eye * (primal / dual) ** 0.25, (count, len(blocks), 1, 1))
+        self._packing = packing(each, size)
+        self.root_height = self._packing.partners.size
+        scaling = np.tile(self._eye * (primal / dual) ** 0.25, (count, each, 1, 1))
         self._settle(scaling, np.full(scaling.shape[:3], (primal * dual) ** 0.5))
 
     def _settle(self, scaling: Array, spectrum: Array) -> None:
@@ -36,49 +39,30 @@ class Cone:
         self.identity = scaling.mT @ scaling  # S = I, scaled
         self._relative = 1 / (root * root.mT)
         self._scaled = scaling.mT @ self._samples  # Rᵀ v_i, in columns
-        self._weighted = self._scaled * self._weights
 
-    def rows(self) -> Array:
-        """A(X) in the program's own rows, where it is accurate to the last bits."""
-        primal = (self.factor @ self.factor.mT).reshape(len(self.factor), -1)
-        return np.asarray(self._coefficients @ primal.T).T
+    def primal(self) -> Array:
+        """The entries of each constraint's X."""
+        return (self.factor @ self.factor.mT).reshape(len(self.factor), -1)
 
     def apply(self, direction: Array) -> Array:
         """G(direction), at the samples."""
-        return np.asarray(np.einsum("gbni,gbni->gi", direction @ self._scaled, self._weighted))
+        values = np.einsum("gbni,gbni->gbi", direction @ self._scaled, self._scaled)
+        return np.asarray(np.einsum("gbi,gbi->gi", values, self._signs))
 
-    def adjoint(self, y: Array) -> Array:
-        """Gᵀ y, symmetric to the last bit: `apply` and `move` must see the same matrix."""
-        half = (self._weighted * (y / 2)[:, None, None, :]) @ self._scaled.mT
+    def adjoint(self, y: Array, packed: Array | None) -> Array:
+        """Gᵀ y plus packed matrices, symmetric to the last bit, as `apply` and `move` expect."""
+        half = (self._scaled * (y[:, None] * (self._signs / 2))[:, :, None]) @ self._scaled.mT
+        if packed is not None:
+            half += packed.take(self._packing.places, 1) * self._packing.halves
         return np.asarray(half + half.mT)
 
-    def add_schur(self, total: Array, which: Indices) -> None:
-        """Add G Gᵀ of some constraints. G's rows have rank one, so it is a squared kernel."""
-        for b, (weights,) in enumerate(self._weights):
-            scaled = self._scaled[which, b]
-            scaled *= np.sqrt(np.abs(weights))
-            kernel = scaled.mT @ scaled.copy()  # a general product is faster than a symmetric one
-            kernel *= kernel
-            if weights.min() < 0:
-                kernel *= np.outer(np.sign(weights), np.sign(weights))
-            total += kernel
-
-    def write_root(self, out: Array, which: Indices, order: Indices) -> None:
-        """Write Gᵀ of some constraints: a row per entry of a triangle, and columns in `order`."""
-        scaled = np.stack(
-            [self._scaled[g].take(own, 2) for g, own in zip(which, order, strict=True)]
-        )
-        weighted = scaled * (2**0.5 * self._weights[:, 0, order].swapaxes(0, 1)[:, :, None])
-        out = out.reshape((*scaled.shape[:2], -1, scaled.shape[3]), copy=False)
-        for i, start in enumerate(self._places[:, 0].tolist()):
-            part = out[:, :, start : start + i + 1]
-            np.multiply(scaled[:, :, : i + 1], weighted[:, :, i, None], out=part)
-        out[:, :, self._places.diagonal()] *= 0.5**0.5
-
-    def unpack(self, packed: Array) -> Array:
-        """The symmetric matrices whose triangles, as in `write_root`, are the rows of `packed`."""
-        triangles = packed.reshape(len(packed), len(self._weights), -1)
-        return np.asarray(triangles[..., self._places] * self._packing)
+    def map(self, which: slice, order: Indices | None) -> Map:
+        """G of some constraints, with the rows of each in its `order`."""
+        scaled, signs = self._scaled[which], None if self._positive else self._signs[which]
+        if order is not None:
+            scaled = _reordered(scaled, order)
+            signs = None if signs is None else _reordered(signs, order)
+        return Map(scaled, signs)
 
     def centring(self, mu: float | Array, primal: Array, dual: Array) -> Array:
         """The sum of the two scaled directions that aims at X S = μ I, given the predictor's."""
@@ -107,3 +91,7 @@ class Cone:
             raise np.linalg.LinAlgError("the step left the cone")
         change = lower @ (rotation * (squares**-0.25)[..., None, :])
         self._settle(self.scaling @ change, np.sqrt(squares))
+
+
+def _reordered(samples: Array, order: Indices) -> Array:
+    return np.array([own.take(rows, -1) for own, rows in zip(samples, order, strict=True)])

@@ -7,9 +7,10 @@ serves until it loses accuracy, and a QR factorisation of K from then on.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
-from scipy.linalg.blas import dtrsm
+from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dgeqrt, dpotrf, dtrtrs
 
 from bcverify.solvers.program import Array, Indices, Program, positions
@@ -20,29 +21,49 @@ _RIDGE = 1e-18
 """Added to each pivot, relative to its column, for variables that no constraint pins down."""
 
 
+Runs = list[tuple[slice, slice]]
+"""Where a source's columns go in a front, as ranges of both: slices are faster than indices."""
+
+
 @dataclass
 class _Front:
     """The rows that touch no earlier group. Each source comes with its columns' places here."""
 
     own: Indices
     later: Indices
-    alike: list[tuple[Indices, list[int]]] = field(default_factory=list)  # constraints, by columns
-    children: list[tuple[int, Indices]] = field(default_factory=list)
+    alike: list[tuple[Runs, list[int]]] = field(default_factory=list)  # constraints, by columns
+    children: list[tuple[int, Runs]] = field(default_factory=list)
 
     @property
     def width(self) -> int:
         return len(self.own) + len(self.later)
 
+    def parts(self, rows: Sequence[Array]) -> list[tuple[Array, Runs]]:
+        return [
+            (np.concatenate([rows[g][:, : runs[-1][0].stop] for g in members]), runs)
+            for runs, members in self.alike
+            if runs
+        ]
 
-def _span(places: Indices) -> slice | Indices:
-    """A slice, which is faster, if the rising places have no gap."""
-    gapless = len(places) and places[-1] - places[0] + 1 == len(places)
-    return slice(places[0], places[-1] + 1) if gapless else places
+
+def _runs(every: Indices, some: Indices) -> Runs:
+    places = np.searchsorted(every, some).tolist()
+    starts = [i for i, place in enumerate(places) if not i or place != places[i - 1] + 1]
+    ranges = pairwise([*starts, len(places)])
+    return [(slice(a, b), slice(places[a], places[a] + b - a)) for a, b in ranges]
 
 
-def _square(places: Indices) -> tuple[slice | Indices, ...]:
-    span = _span(places)
-    return (span, span) if isinstance(span, slice) else np.ix_(places, places)
+def _add(total: Array, square: Array, runs: Runs) -> None:
+    """Add the upper triangle of `square` to that of `total`."""
+    for i, (rows, to_rows) in enumerate(runs):
+        for columns, to_columns in runs[i:]:
+            total[to_rows, to_columns] += square[rows, columns]
+
+
+def _triangle(rows: Array) -> Array:
+    """R of the QR factorisation of rows that are at least as many as their columns."""
+    width = rows.shape[1]
+    return np.asarray(np.triu(dgeqrt(min(32, width), rows, overwrite_a=True)[0][:width]))
 
 
 class Fronts:
@@ -64,9 +85,9 @@ class Fronts:
             front = _Front(own, positions(columns, later))
             every = np.concatenate([own, front.later])
             for groups, alike in members[group].items():
-                front.alike.append((np.searchsorted(every, positions(columns, groups)), alike))
+                front.alike.append((_runs(every, positions(columns, groups)), alike))
             for child in children[group]:
-                front.children.append((child, np.searchsorted(every, self._fronts[child].later)))
+                front.children.append((child, _runs(every, self._fronts[child].later)))
             self._fronts.append(front)
         self._factors: list[tuple[Array, Array]] = []  # each front's pivot and coupling rows
         self._uses_qr = False
@@ -83,13 +104,15 @@ class Fronts:
         passed: list[Array] = []
         for front in self._fronts:
             own = len(front.own)
-            gram = np.zeros((front.width, front.width))
-            for places, members in front.alike:
-                part = np.concatenate([rows[g][:, : len(places)] for g in members])
-                gram[_square(places)] += part.T @ part
+            gram = np.zeros((front.width, front.width), order="F")
+            for part, runs in front.parts(rows):
+                if part.shape[1] == front.width:
+                    dsyrk(1.0, part.T, 1.0, gram, overwrite_c=True)
+                else:
+                    _add(gram, dsyrk(1.0, part.T), runs)
             sizes = gram.diagonal()[:own].copy()
-            for child, places in front.children:
-                gram[_square(places)] += passed[child]
+            for child, runs in front.children:
+                _add(gram, passed[child], runs)
             pivot, failed = dpotrf(gram[:own, :own])
             if failed or not (pivot.diagonal() ** 2 > _LEAST_PIVOT * sizes).all():
                 return False
@@ -103,19 +126,23 @@ class Fronts:
         passed: list[Array] = []
         for front in self._fronts:
             own, width = len(front.own), front.width
-            sources = [(rows[g], places) for places, members in front.alike for g in members]
-            sources += [(passed[child], places) for child, places in front.children]
+            sources = [
+                (_triangle(part) if len(part) > width > part.shape[1] else part, runs)
+                for part, runs in front.parts(rows)
+            ]
+            sources += [(passed[child], runs) for child, runs in front.children]
             height = sum(len(part) for part, _ in sources)
             stack = np.zeros((max(height + own, width), width), order="F")
             start = 0
-            for part, places in sources:
-                stack[start : start + len(part), _span(places)] = part[:, : len(places)]
+            for part, runs in sources:
+                for columns, to_columns in runs:
+                    stack[start : start + len(part), to_columns] = part[:, columns]
                 start += len(part)
             sizes = np.abs(stack[:, :own]).max(axis=0)
             np.fill_diagonal(stack[height:, :own], np.where(sizes > 0, _RIDGE * sizes, 1.0))
-            upper = dgeqrt(min(16, width), stack, overwrite_a=True)[0][:width]
+            upper = _triangle(stack)
             self._factors.append((np.asfortranarray(upper[:own, :own]), upper[:own, own:].copy()))
-            passed.append(np.triu(upper[own:, own:]))
+            passed.append(upper[own:, own:].copy())
 
     def solve(self, rhs: Array) -> Array:
         x = rhs.copy()

@@ -8,7 +8,6 @@ accurate than the second.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -16,6 +15,7 @@ import numpy as np
 
 from bcverify.solvers.fronts import Fronts
 from bcverify.solvers.program import Array, Program
+from bcverify.solvers.schur import Spread
 from bcverify.solvers.stack import Stack
 from bcverify.solvers.tuning import Tuning
 
@@ -39,23 +39,26 @@ class Direction:
 
 
 class Newton:
+    """`spreads` take work to threads: one for whole stacks, and one for parts of a stack's work."""
+
     def __init__(
-        self, program: Program, stacks: Sequence[Stack], pool: Executor | None, tuning: Tuning
+        self, program: Program, stacks: Sequence[Stack], spreads: Sequence[Spread], tuning: Tuning
     ) -> None:
-        self._stacks, self._pool, self._tuning = stacks, pool, tuning
+        self._stacks, self._tuning = stacks, tuning
+        self._over_stacks, self._within_stack = spreads
         self._fronts = Fronts(program)
         self._constraints, self._cost = len(program.constraints), program.cost
 
     def each(self, work: Callable[..., T], *arguments: Sequence[Any]) -> list[T]:
         """work(stack, ...) for every stack. Stacks are independent, so threads change no bit."""
-        return list((self._pool.map if self._pool else map)(work, self._stacks, *arguments))
+        return list(self._over_stacks(work, self._stacks, *arguments))
 
     def dual_residual(self) -> Array:
         size = len(self._cost)
         return self._cost - sum((b.pull(b.y, size) for b in self._stacks), np.zeros(size))
 
-    def factor(self, only: Sequence[Stack] | None = None) -> None:
-        self.each(lambda stack: stack.factor() if only is None or stack in only else None)
+    def factor(self) -> None:
+        self.each(lambda stack: stack.factor(self._within_stack))
         rows = [np.empty(0)] * self._constraints
         for stack in self._stacks:
             for g, whitened in zip(stack.members, stack.whitened_free, strict=True):
@@ -71,39 +74,30 @@ class Newton:
         return direction
 
     def accurate(self, sums: PerCone, drop: float, dual: Array, sigma: float) -> Direction:
-        """The same, refined. Constraints on which refinement fails change to QR."""
-        tolerances = [stack.tolerance(sigma) for stack in self._stacks]
-        while True:
-            direction = self.rough(sums, drop, dual)
-            changed = []
-            for stack, excess in zip(
-                self._stacks, self._refine(direction, tolerances), strict=True
-            ):
-                if stack.schur.can_use_qr and (~stack.schur.uses_qr[excess > 1]).any():
-                    stack.schur.uses_qr[excess > 1] = True
-                    changed.append(stack)
-            if not changed:
-                return direction
-            self.factor(changed)
+        """The same, refined until each constraint's error is within its tolerance.
 
-    def _refine(self, direction: Direction, tolerances: Sequence[Array]) -> list[Array]:
-        """Returns each constraint's last error, as a multiple of its tolerance."""
-        last = np.inf
-        for solves in range(1, self._tuning.solves + 1):
+        Combinations magnify the rounding errors of a defect itself, so only the first round heeds
+        them.
+        """
+        tolerances = [stack.tolerance(sigma) for stack in self._stacks]
+        direction, last = self.rough(sums, drop, dual), np.inf
+        for done in range(self._tuning.refinements):
             defects = self._defects(direction)
-            excess = [np.abs(d).max(axis=1) / t for d, t in zip(defects, tolerances, strict=True)]
-            worst = max(float(own.max()) for own in excess)
-            if not 1 < worst < self._tuning.contraction * last or solves == self._tuning.solves:
+            pairs = zip(defects, tolerances, strict=True)
+            excess = max(float((np.abs(d).max(axis=1) / t).max()) for d, t in pairs)
+            if not excess > 1 or (done > 1 and excess > self._tuning.contraction * last):
                 break
-            self._add_solution(direction, defects, np.zeros_like(direction.z))
-            last = worst
-        return excess
+            self._add_solution(direction, defects, np.zeros_like(direction.z), done > 0)
+            last = excess
+        return direction
 
     def _defects(self, direction: Direction) -> list[Array]:
         return self.each(lambda stack, own: stack.defect(direction.z, own), direction.primal)
 
-    def _add_solution(self, direction: Direction, defects: Sequence[Array], dual: Array) -> None:
-        whitened = [stack.whiten(d) for stack, d in zip(self._stacks, defects, strict=True)]
+    def _add_solution(
+        self, direction: Direction, defects: Sequence[Array], dual: Array, plain_only: bool = False
+    ) -> None:
+        whitened = [b.whiten(d, plain_only) for b, d in zip(self._stacks, defects, strict=True)]
         rhs = -dual
         for stack, own in zip(self._stacks, whitened, strict=True):
             rhs += stack.pull(own, len(rhs), whitened=True)

@@ -120,6 +120,7 @@ class Solution:
     status: Status
     objective: float | None
     iterates: list[Iterate]
+    iterations: int = 0
 
 
 class SolverError(Exception):

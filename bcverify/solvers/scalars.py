@@ -3,30 +3,25 @@
 import numpy as np
 
 from bcverify.solvers.cone import Cone
-from bcverify.solvers.program import Array, Indices
+from bcverify.solvers.program import Array
 
 
 class Scalars(Cone):
     def _settle(self, scaling: Array, spectrum: Array) -> None:
         self.scaling, self.spectrum, self.point = scaling, spectrum, spectrum[..., None]
         self.factor, self.identity = scaling * np.sqrt(self.point), scaling * scaling
-        self._map = (self.identity * (self._samples**2 * self._weights))[:, :, 0]  # Gᵀ
+        self._scaled = scaling * self._samples
+        self._map = self._scaled[:, :, 0] ** 2 * self._signs  # Gᵀ
+
+    def primal(self) -> Array:
+        return np.asarray(self.factor[..., 0, 0] ** 2)
 
     def apply(self, direction: Array) -> Array:
-        return (direction[..., 0].mT @ self._map)[:, 0]
+        return np.asarray(np.vecmat(direction[..., 0, 0], self._map))
 
-    def adjoint(self, y: Array) -> Array:
-        return (self._map @ y[..., None])[..., None]
-
-    def add_schur(self, total: Array, which: Indices) -> None:
-        for rows in self._map[which].swapaxes(0, 1):
-            total += rows[:, :, None] * rows[:, None, :]
-
-    def write_root(self, out: Array, which: Indices, order: Indices) -> None:
-        out[...] = np.take_along_axis(self._map[which], order[:, None, :], axis=2)
-
-    def unpack(self, packed: Array) -> Array:
-        return packed[..., None, None]
+    def adjoint(self, y: Array, packed: Array | None) -> Array:
+        values = np.vecdot(self._map, y[:, None])
+        return np.asarray(values if packed is None else values + packed)[..., None, None]
 
     def centring(self, mu: float | Array, primal: Array, dual: Array) -> Array:
         return np.asarray((mu - (primal * dual)[..., 0]) / self.spectrum)[..., None] - self.point

@@ -1,4 +1,4 @@
-"""Constraints of one pattern, stacked so that each step of the block method is a few array calls.
+"""Constraints of one shape, stacked so that each step of the block method is a few array calls.
 
 Rows are in the program's basis where they judge a point, and at the samples where they make a step.
 Each margin is a 1×1 block, the last cone. It follows the central path until it comes down to what
@@ -6,21 +6,31 @@ rounding errors need, and is then held at that floor.
 """
 
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
 from bcverify.solvers.cone import Cone
-from bcverify.solvers.program import Array, Block, Indices, Program, positions
+from bcverify.solvers.program import Array, Block, Indices, Pattern, Program, positions
 from bcverify.solvers.scalars import Scalars
-from bcverify.solvers.schur import Schur
+from bcverify.solvers.schur import Spread, Whitening
 from bcverify.solvers.tuning import Tuning
 
 _ROUNDING = 2.0**-53
 
 
-def _times(matrices: Array, vectors: Array) -> Array:
-    return (matrices @ vectors[..., None])[..., 0]
+def shape_of(pattern: Pattern) -> tuple[int, ...]:
+    """Patterns of one shape can share a stack."""
+    return pattern.rows, *(block.size for block in pattern.blocks)
+
+
+def _by_size(pattern: Pattern) -> list[list[Block]]:
+    """The blocks of each cone."""
+    sizes = sorted({block.size for block in pattern.blocks}, reverse=True)
+    direction = csr_array(pattern.margin[:, None])
+    margin = Block(direction, np.ones((pattern.rows, 1)), pattern.evaluation @ pattern.margin)
+    return [*([block for block in pattern.blocks if block.size == n] for n in sizes), [margin]]
 
 
 class Stack:
@@ -33,38 +43,50 @@ class Stack:
         tuning: Tuning,
     ) -> None:
         constraints = [program.constraints[g] for g in members]
-        self.members, self.pattern = members, constraints[0].pattern
+        patterns = [constraint.pattern for constraint in constraints]
+        self.members, self.rows, count = members, patterns[0].rows, len(members)
         self._least_margin, self._tuning = least_margin, tuning
-        pattern, count = self.pattern, len(members)
-        width = max(constraint.free.shape[1] for constraint in constraints)
-        self._free = np.zeros((count, pattern.rows, width))
-        self._columns = np.zeros((count, width), np.intp)
+        self._safety = np.array([pattern.safety for pattern in patterns])
+        self._widths = [constraint.free.shape[1] for constraint in constraints]
+        self._free = np.zeros((count, self.rows, max(self._widths)))
+        self._columns = np.zeros((count, max(self._widths)), np.intp)
         for i, constraint in enumerate(constraints):
             used = positions(columns, constraint.groups)
             self._free[i, :, : len(used)], self._columns[i, : len(used)] = constraint.free, used
-        self._rhs = np.stack([c.rhs for c in constraints]) - least_margin * pattern.margin
+        self._rhs = np.stack([c.rhs - least_margin * c.pattern.margin for c in constraints])
         self._free_sizes = np.abs(self._free).sum(axis=1)
-        self._sampled_free = pattern.evaluation @ self._free
-        self.whitened_free = np.empty_like(self._free)  # K = W F
+        self._sampled_free = np.empty_like(self._free)
+        self.whitened_free = np.zeros_like(self._free)  # K = W F
 
-        sizes = sorted({block.size for block in pattern.blocks}, reverse=True)
-        groups = [[block for block in pattern.blocks if block.size == size] for size in sizes]
+        blocks = {pattern: _by_size(pattern) for pattern in dict.fromkeys(patterns)}
+        self._runs, start = [], 0  # of constraints with one pattern, with its evaluation and its A
+        for pattern, run in groupby(patterns):
+            which = slice(start, start := start + len(list(run)))
+            maps = [block.coefficients for group in blocks[pattern] for block in group]
+            self._runs.append((which, pattern.evaluation, hstack(maps, format="csr")))
+            self._sampled_free[which] = pattern.evaluation @ self._free[which]
         self._places = [
-            next((c, group.index(block)) for c, group in enumerate(groups) if block in group)
-            for block in pattern.blocks
+            next((c, own.index(block)) for c, own in enumerate(blocks[patterns[0]]) if block in own)
+            for block in patterns[0].blocks
         ]
+        distinct = patterns if len(blocks) > 1 else patterns[:1]
+        *grams, margins = zip(*(blocks[pattern] for pattern in distinct), strict=True)
         self.grams = [
-            (Cone if group[0].size > 1 else Scalars)(group, count, tuning.primal_start, 1.0)
-            for group in groups
+            (Cone if own[0][0].size > 1 else Scalars)(own, count, tuning.primal_start, 1.0)
+            for own in grams
         ]
-        self._weight = max(1.0, tuning.margin_weight * sum(b.size for b in pattern.blocks))
-        direction = csr_array(pattern.margin[:, None])
-        block = Block(direction, np.ones((pattern.rows, 1)), pattern.evaluation @ pattern.margin)
-        self._margin = Scalars([block], count, tuning.primal_start, self._weight)
+        self._weight = max(1.0, tuning.margin_weight * sum(b.size for b in patterns[0].blocks))
+        self._margin = Scalars(margins, count, tuning.primal_start, self._weight)
         self.cones = [*self.grams, self._margin]
-        self.schur = Schur(self.cones, count, pattern.rows)
+        ends = np.cumsum([0, *(cone.root_height for cone in self.cones)]).tolist()
+        self._parts = [slice(start, end) for start, end in pairwise(ends)]  # of a packed row
+        size = max(1, tuning.batch_entries // self.rows**2)
+        self._batches = [
+            Whitening(self.cones, slice(start, min(start + size, count)), self.rows, tuning)
+            for start in range(0, count, size)
+        ]
 
-        self.y = np.zeros((count, pattern.rows))
+        self.y = np.zeros((count, self.rows))
         self.residual = np.zeros_like(self.y)
         self._expected: Array | None = None
         self._floor = self._error = self._rounding = np.zeros(count)
@@ -88,10 +110,12 @@ class Stack:
 
     def measure(self, z: Array) -> bool:
         """Take the residual b - F z - A(X) - t e, and say whether the margins can absorb it."""
-        own, tuning, safety = z[self._columns], self._tuning, self.pattern.safety
-        residual = self._rhs - _times(self._free, own)
-        for cone in self.cones:
-            residual -= cone.rows()
+        own, tuning, safety = z[self._columns], self._tuning, self._safety
+        residual = self._rhs - np.matvec(self._free, own)
+        primal = np.concatenate([cone.primal() for cone in self.cones], axis=1)
+        for which, evaluation, coefficients in self._runs:
+            residual[which] -= (coefficients @ primal[which].T).T
+            self.residual[which] = residual[which] @ evaluation.T
         self._rounding = _ROUNDING * np.vecdot(self._free_sizes, np.abs(own))
         self._error = np.abs(residual).sum(axis=1) + self._rounding
         if self._expected is not None:
@@ -99,12 +123,13 @@ class Stack:
             needed = tuning.margin_cushion * safety * noise
             self._floor = np.maximum(needed, tuning.margin_memory * self._floor)
         self._expected = residual
-        self.residual = residual @ self.pattern.evaluation.T
         return bool((safety * self._error < self.margins).all())
 
-    def factor(self) -> None:
-        self.schur.factor()
-        np.matmul(self.schur.whitening, self._sampled_free, out=self.whitened_free)
+    def factor(self, spread: Spread) -> None:
+        for batch in self._batches:
+            batch.factor(spread)
+            used = batch.which, slice(None), slice(max(self._widths[batch.which]))
+            batch.whiten_columns(self._sampled_free[used], self.whitened_free[used])
 
     def centring(self, mu: float, primal: Sequence[Array], dual: Sequence[Array]) -> list[Array]:
         targets: list[float | Array] = [mu] * len(self.grams)
@@ -119,29 +144,36 @@ class Stack:
 
     def tolerance(self, sigma: float) -> Array:
         """The error that a step may make at each sample, if it aims to shrink μ by `sigma`."""
-        room = np.maximum(self.margins / self.pattern.safety, self._error)
+        room = np.maximum(self.margins / self._safety, self._error)
         share = self._tuning.defect * max(sigma, self._tuning.defect)
-        return np.asarray(np.maximum(share * room, 2 * self._rounding) / self.pattern.rows**0.5)
+        return np.asarray(np.maximum(share * room, 2 * self._rounding) / self.rows**0.5)
 
     def defect(self, z: Array, primal: Sequence[Array]) -> Array:
         """What the step (z, primal) leaves of the residual."""
-        left = self.residual - _times(self._sampled_free, z[self._columns])
+        left = self.residual - np.matvec(self._sampled_free, z[self._columns])
         for cone, direction in zip(self.cones, primal, strict=True):
             left -= cone.apply(direction)
-        return left
+        return np.asarray(left)
 
-    def whiten(self, rows: Array) -> Array:
-        return _times(self.schur.whitening, rows)
+    def whiten(self, rows: Array, plain_only: bool) -> Array:
+        return np.concatenate(
+            [batch.whiten(rows[batch.which], plain_only) for batch in self._batches]
+        )
 
     def complete(self, whitened: Array, z: Array) -> tuple[Array, list[Array]]:
         """Δy = Wᵀ (whitened - K Δz), and Gᵀ Δy."""
-        rest = whitened - _times(self.whitened_free, z[self._columns])
-        y = _times(self.schur.whitening.mT, rest)
-        return y, self.schur.lift(rest, y)
+        rest = whitened - np.matvec(self.whitened_free, z[self._columns])
+        y, plain = np.empty_like(rest), np.empty_like(rest)
+        combines = any(batch.combines for batch in self._batches)
+        packed = np.zeros((len(rest), self._parts[-1].stop * combines))
+        for batch in self._batches:
+            batch.lift(*(array[batch.which] for array in (rest, y, plain, packed)))
+        pairs = zip(self.cones, self._parts, strict=True)
+        return y, [cone.adjoint(plain, packed[:, at] if combines else None) for cone, at in pairs]
 
     def pull(self, rows: Array, size: int, whitened: bool = False) -> Array:
         """Fᵀ rows, or Kᵀ rows, as a vector like z."""
-        values = _times((self.whitened_free if whitened else self._sampled_free).mT, rows)
+        values = np.matvec((self.whitened_free if whitened else self._sampled_free).mT, rows)
         return np.asarray(np.bincount(self._columns.ravel(), values.ravel(), size), np.float64)
 
     def least_below(self, directions: Sequence[Array], known: float) -> float:

@@ -17,14 +17,14 @@ class Tuning:
     """The barrier weight of a margin, per row of its constraint's Gram matrices."""
     margin_cushion: float = 2.0
     """A margin is held at this multiple of what the last step's rounding errors would need."""
-    margin_memory: float = 0.5
+    margin_memory: float = 0.3
     """The most by which that floor may fall in one iteration."""
     dearest_margin: float = 0.003
     """No floor may add more than this to the objective: a dearer one would derail the solve."""
 
-    relative_gap: float = 1e-3
+    relative_gap: float = 1e-2
     """Stop when the objective is known to this share of the risk (or of the bound, if smaller)."""
-    visible_gap: float = 1e-4
+    visible_gap: float = 3e-4
     """But not with a wider gap than this, which would show in the digits that are printed."""
     absolute_gap: float = 1e-13
     price_gap: float = 0.3
@@ -36,8 +36,14 @@ class Tuning:
 
     defect: float = 0.1
     """The share of a margin, or of the present residual, that a step's own error may take."""
-    solves: int = 4
-    """Solves per direction, counting iterative refinement."""
+    sound_growth: float = 1e5
+    """A row that magnifies rounding errors by more than this is replaced by a combination."""
+    growth_per_row: float = 120.0
+    """Or by more than this times the number of rows: in small constraints accuracy is cheap."""
+    first_growth: float = 10.0
+    """The first combination costs the most, so it waits for this multiple of that limit."""
+    refinements: int = 3
+    """The most rounds of iterative refinement for one direction."""
     contraction: float = 0.3
     """Refinement ends when the error falls by less than this."""
 
@@ -59,3 +65,5 @@ class Tuning:
     stack_entries: int = 150_000
     """Constraints of one pattern are stacked up to this many entries of Schur complement. Threads
     pay only when one constraint alone has more: on smaller arrays they wait for each other."""
+    batch_entries: int = 20_000
+    """Within a stack they are factored in batches of this many, which stay in the cache."""

@@ -5,10 +5,11 @@ import pytest
 from numpy.polynomial import chebyshev
 
 from bcverify.proof.certificate import Basis
-from bcverify.solvers import block
+from bcverify.solvers import block, maps
 from bcverify.solvers.fronts import Fronts
 from bcverify.solvers.program import Constraint, Program, Settings, Status, positions
 from bcverify.solvers.registry import REGISTRY
+from bcverify.solvers.tuning import Tuning
 from bcverify.sos.gram import gram_basis, sums, up_to_degree
 from bcverify.sos.pattern import Layout, pattern_of
 
@@ -109,3 +110,30 @@ def test_a_trimmed_basis_still_reaches_every_term():
     basis = gram_basis(support, [True] * 3)
     assert set(support) <= sums(basis)
     assert len(basis) < len(up_to_degree(7, [True] * 3)) / 2
+
+
+def test_patterns_of_one_shape_share_a_stack_and_keep_their_own_regions():
+    powers = tuple((i,) for i in range(3))
+    constraints = []
+    for g, (low, high) in enumerate([(-1, 1), (-0.5, 0.25), (0.5, 0.75)]):
+        face = (((0,), -0.5 - low * high), ((1,), low + high), ((2,), -0.5))  # (u - low)(high - u)
+        squares = (((((0,), 1.0),), powers[:2]), (face, powers[:1]))
+        pattern = pattern_of(Layout(Basis.CHEBYSHEV, powers, squares, on_box=True))
+        constraints.append(Constraint(pattern, (g,), -np.eye(3, 1), -np.array([0.1, 0.1, 0.0])))
+    solution = block.solve(Program((np.ones(1),) * 3, tuple(constraints)), Settings())
+    assert solution.iterates[0].free == pytest.approx([0.2, 0.125, 0.175], abs=3e-4)
+
+
+def test_threads_change_no_bit(monkeypatch):
+    monkeypatch.setattr(maps, "_PART", 500)
+    random, pattern = np.random.default_rng(0), interval_pattern(12)
+    constraints = tuple(
+        Constraint(pattern, (0,), -np.eye(25, 1), random.normal(size=25) / 100) for _ in range(3)
+    )
+    tuning = Tuning(stack_entries=1, sound_growth=3, first_growth=1)
+    one, two = (
+        block.solve(Program((np.ones(1),), constraints), Settings(threads=threads), tuning)
+        for threads in (1, 2)
+    )
+    assert [i.objective for i in one.iterates] == [i.objective for i in two.iterates] != []
+    assert (one.iterates[0].factors[2][0] == two.iterates[0].factors[2][0]).all()
