@@ -93,10 +93,12 @@ class Builder:
             forever = bool(wanted) and len(scheme_of(problem, name, shape).constants) > len(
                 scheme_of(replace(problem, horizon=None), name, shape).constants
             )
-            fineness = finer[position.fineness]
+            degree, fineness = degrees[position.degree], finer[position.fineness]
+            # A band of about the template's degree would leave no room for its multipliers.
+            fineness = replace(fineness, degree=min(fineness.degree, max(degree - 3, 3)))
             whole = Candidate(
                 name,
-                degrees[position.degree],
+                degree,
                 shape,
                 False,
                 self.solver,

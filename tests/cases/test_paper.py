@@ -34,7 +34,11 @@ STOPPED = [
     ("example-1d", {"family": "chain", "degree": 8, "ell": 2}, 0.99999),
     ("lotka-volterra", {"family": "ibc", "degree": 6, "ell": 1}, 0.96),
     ("lotka-volterra", {"family": "chain", "degree": 6, "ell": 3}, 0.999),
-    ("predator-prey-4d", {"family": "chain", "degree": 4, "ell": 2, "cover": "state", "horizon": 1000}, 0.99),
+    (
+        "predator-prey-4d",
+        {"family": "chain", "degree": 4, "ell": 2, "cover": "state", "horizon": 1000},
+        0.99,
+    ),
 ]
 
 
