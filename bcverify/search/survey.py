@@ -129,6 +129,7 @@ def one_region(problem: Problem, seen: Survey, width: float) -> Box:
     return box
 
 
+@np.errstate(all="ignore")
 def _widened(problem: Problem, seen: Survey, low: Array, high: Array, width: float) -> Box:
     """At the first width, a side stops short of any switch that no run has thrown."""
     box, sure = [], problem.system.is_deterministic
@@ -147,7 +148,7 @@ def _widened(problem: Problem, seen: Survey, low: Array, high: Array, width: flo
             roomy = reach > spread if sure else reach >= 0.999 * min(width, settings.ROOMY) * spread
             if near := [d for at in walls if spread < (d := sign * (at - centre)) < reach]:
                 room, reach, roomy = min(near), 0.99 * min(near), True
-            fits = np.isfinite(reach) and roomy
+            fits = roomy and reach < room
             unit = to_exact(min(spread / 16, (room - reach) / 4), bits=1) if fits else None
             ends.append(unit and round(float(centre + sign * reach) / to_float(unit)) * unit)
         box.append(Interval(*ends))
