@@ -1,6 +1,7 @@
 import json
 import random
 import re
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -143,7 +144,7 @@ def test_the_name_defaults_to_that_of_the_file():
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_what_is_written_reads_back_the_same(path):
-    problem = read_spec(path).problem
+    problem = replace(read_spec(path).problem, enclosed=())  # only a report names those
     assert parse_spec(json.dumps(problem_document(problem)), "written").problem == problem
 
 

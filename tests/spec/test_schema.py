@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -23,7 +24,8 @@ def test_the_schema_is_one_and_has_every_search_key():
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_shipped_and_written_specs_validate(path):
     VALIDATOR.validate(yaml.safe_load(path.read_text(encoding="utf-8")))
-    VALIDATOR.validate(problem_document(read_spec(path).problem))
+    problem = replace(read_spec(path).problem, enclosed=())  # only a report names those
+    VALIDATOR.validate(problem_document(problem))
 
 
 def test_words_may_have_capitals():
