@@ -54,6 +54,7 @@ CASES = {
     "reflection": (REFLECTION, ("chain", shape("1/2", k=4)), 2 * norm.sf(sqrt(2)), 0.3),
     "jump over": (JUMP_OVER, ("chain", shape(5, k=4)), 1 - exp(-1 / 2), 0.41),
     "jump out": (JUMP_OUT, ("chain", shape(5, k=4)), 1 - exp(-1 / 2), 0.41),
+    "a slack for each unit of time": (JUMP_OUT, BC, 1 - exp(-1 / 2), 0.51),
     "jump away": (JUMP_AWAY, BC, exp(-1 / 10), 0.92),
     "drift out": (DRIFT_OUT, BC, 1, 1),
     "ruin": (RUIN, BC, 2 / 3, 0.67),

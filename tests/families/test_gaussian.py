@@ -68,6 +68,11 @@ def test_each_time_up_to_the_horizon_is_counted_once(horizon, steps, crossings):
     assert not steps or found == pytest.approx(horizon * ndtr(-6), rel=1e-6)
 
 
+def test_a_drift_carries_runs_across():
+    problem = linear("x: x + 1 + w", f"{LINE}, initial: {{x: 0}}, unsafe: {{x: [12, inf]}}", 9)
+    assert ndtr(-1) <= risk(problem, Way((X,), True)) < risk(problem)
+
+
 def test_a_disturbance_can_aim_at_a_thin_set_and_a_start_cannot():
     sets = "state: {x: [-20, 20], y: [-20, 20]}, unsafe: {x: [4.99, 5.01]}, initial: "
     aimed = linear("x: 5 + y + d, y: w", sets + "{x: 0, y: 10}", 2, "disturbances: {d: [-3, 3]}")

@@ -71,6 +71,11 @@ def test_a_width_below_0_holds_nothing_and_one_of_0_only_an_exact_value():
     assert not proved(Call("sin", (X,)), 1, 1, [exact(mpmath.sin(1))], 0)
 
 
+def test_a_band_is_not_proved_when_the_halvings_run_out(monkeypatch):
+    monkeypatch.setattr("bcverify.proof.bands.MAX_BAND_STEPS", 5)
+    assert not proved(Call("exp", (X,)), -(10**10), 0, [0], "1/2")
+
+
 def test_a_band_of_huge_degree_is_refused():
     with pytest.raises(LimitError):
         proved(Call("sin", (X,)), 0, 1, [1] * 40, 99)

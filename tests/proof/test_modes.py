@@ -149,9 +149,10 @@ def test_too_many_modes_are_refused():
         modes("abs(x)", tree)
 
 
-def test_a_run_that_lands_on_a_border_is_followed():
+@pytest.mark.parametrize("dynamics", ["if(x >= 1, 5, 1)", "if(x <= 0.5, 1, 5)"])
+def test_a_run_is_followed_into_each_mode_and_onto_a_border(dynamics):
     sets = "{state: {x: [-1, 6]}, initial: {x: 0}, unsafe: {x: [4, 6]}}"
-    problem = stated(f"dynamics: {{x: 'if(x >= 1, 5, 1)'}}\nsets: {sets}\nhorizon: 3")
+    problem = stated(f"dynamics: {{x: '{dynamics}'}}\nsets: {sets}\nhorizon: 3")
     assert least_risk(problem, "chain", Shape(3)) > 0.99
     assert least_risk(replace(problem, horizon=1), "chain", Shape(1)) < 0.01
 

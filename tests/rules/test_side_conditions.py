@@ -134,6 +134,12 @@ def test_confinement_pays_for_each_variable_by_its_own_law_at_each_step():
     }
 
 
+def test_confined_noise_keeps_its_place_in_the_dynamics_in_any_order():
+    (part,) = Confinement(((4, WIDE), (3, between(0, 1)), (2, between(0, 2)))).parts(SAFETY)
+    used = [{part.system.names[i] for i in f.variables} for f in part.system.dynamics]
+    assert used == [{"x", "y", "u"}, {"y", "v", "w", "d"}]
+
+
 def test_confining_bounded_noise_is_free_for_all_time():
     rule = Confinement(((4, between(-1, 1)),))
     assert len(list(rule.parts(FOR_EVER))) == 1
