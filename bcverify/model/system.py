@@ -1,7 +1,8 @@
 """The system: x' = F(x, w, d) in discrete time, or dx/dt = F(x, w, d) in continuous time.
 
 Noise w is drawn afresh at each step. A disturbance d takes any value in its interval. It may depend
-on the whole past, but not on the noise of the step that it acts in.
+on the whole past, but not on the noise of the step that it acts in. In continuous time it is a
+measurable signal, bounded over each finite time.
 """
 
 from collections.abc import Iterator, Sequence

@@ -21,7 +21,9 @@ def certificate(gamma):
     half = Frame((fmpq(1, 2),), (fmpq(1, 2),))
     at = {"initial B_0": Frame((fmpq(0),), (fmpq(0),)), "unsafe B_0": Frame((fmpq(1),), (fmpq(0),))}
     frames = at | {"repeat B_0": half, "nonnegative B_0": half}
-    witnesses = tuple(Witness(name, 0, frame, Basis.CHEBYSHEV, ()) for name, frame in frames.items())
+    witnesses = tuple(
+        Witness(name, 0, frame, Basis.CHEBYSHEV, ()) for name, frame in frames.items()
+    )
     functions = {"B_0": ring(1).gen(0)}
     return Certificate("bc", Shape(), Cover(), {"gamma": fmpq(gamma)}, functions, witnesses)
 

@@ -110,6 +110,13 @@ def test_a_projection_keeps_the_law_of_its_noise_and_the_range_of_what_it_drops(
     assert y.system.disturbances == (("d", between(0, 1)),)
 
 
+def test_a_projection_keeps_noise_correlated_across_equations():
+    (part,) = Projection((1, 0)).parts(SAFETY)
+    assert set(part.system.noise) == set(SAFETY.system.noise)
+    used = [{part.system.names[i] for i in f.variables} for f in part.system.dynamics]
+    assert used == [{"y", "v", "w", "d"}, {"x", "y", "u"}]
+
+
 def test_a_projection_renumbers_the_faces_that_count():
     (part,) = Projection((0,)).parts(only(ROUND, 1, 5))
     assert [(fmpq(x, 10),) in part.fence for x in (-50, -38, 38, 39)] == [False, True, True, False]
