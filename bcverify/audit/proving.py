@@ -79,5 +79,4 @@ def _with_room(
             return replace(attempt, reason=reason)
         if attempt.proof or attempt.outcome is Outcome.TOO_LARGE:
             return attempt
-    # The block method can settle the constants, and stall, before it has room in a tight condition.
-    return run_attempt(problem, replace(candidate, solver="auto"), fixed=functions)
+    return attempt

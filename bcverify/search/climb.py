@@ -81,13 +81,24 @@ class Climb:
     def record(self, position: Position, attempt: Attempt) -> None:
         self.attempts[position] = attempt
         if self.best is not None and not self._learn(self.best, position, attempt):
-            return
-        if attempt.proof:
+            self._take_up_a_longer_chain(self.best)
+        elif attempt.proof:
             self.best, leaf = position, attempt.certificate
             constants = leaf.constants if isinstance(leaf, Certificate) else {}
             slack, others = constants.get(SLACK, 0), sum(constants.values(), fmpq(0))
             tiny = 0 < float(slack) < settings.TINY_SLACK
             self._pays_for_rounding = tiny and 1 - attempt.bound > 2 * others
+
+    def _take_up_a_longer_chain(self, base: Position) -> None:
+        """One that paid was passed over to keep degrees cheap. They may have stalled without it."""
+        degrees = self._degrees_above(base)
+        longer = [p for p in self.attempts if p._replace(ell=base.ell) == base and self._paid(p)]
+        if degrees and longer and all(base._replace(degree=d) in self.attempts for d in degrees):
+            self.best = min(longer)
+            self.gains["degree"] = max(self.gains["degree"], settings.FIRST_GAINS["ell"])
+
+    def _degrees_above(self, base: Position) -> range:
+        return range(base.degree + 1, self.ladders.sizes.degree)[: settings.DEGREE_PATIENCE]
 
     def _gain_of(self, attempt: Attempt) -> float:
         return _log_odds(attempt.bound) - _log_odds(self.base.bound) if attempt.proof else -inf
@@ -175,8 +186,7 @@ class Climb:
         return attempt is not None and self._gain_of(attempt) >= settings.LEAST_GAIN
 
     def _lines(self, best: Position, affordable: Affordable) -> dict[str, list[Position]]:
-        sizes = self.ladders.sizes
-        degrees = range(best.degree + 1, sizes.degree)[: settings.DEGREE_PATIENCE]
+        sizes, degrees = self.ladders.sizes, self._degrees_above(best)
         ells = [
             ell for ell in range(best.ell + 1, sizes.ell) if not self._paid(best._replace(ell=ell))
         ]

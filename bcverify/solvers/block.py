@@ -84,6 +84,7 @@ class _Method:
         self._kept: deque[Iterate] = deque(maxlen=tuning.kept)
         self._idle = self._short_steps = 0
         self._mark = 1.0  # an objective below this is progress
+        self._infeasible = 1.0  # the share of the first residual that is left
 
     def run(self) -> Solution:
         readings: list[_Reading] = []
@@ -167,7 +168,10 @@ class _Method:
         )
         sigma = max(gap / reading.gap, 0.0) ** max(1.0, 3 * min(primal, dual) ** 2)
         wasted = self._tuning.defect * self._tuning.price_gap * reading.price / reading.gap
-        return direction, min(max(sigma, wasted), 1.0)
+        # Residuals and margins can fall at one rate to the end. Only a full step parts them.
+        settled = reading.doubt < self._tuning.relative_gap * reading.objective
+        stuck = settled and not self._kept and self._infeasible > self._tuning.absolute_gap
+        return direction, min(max(sigma, wasted, self._tuning.recentring * stuck), 1.0)
 
     def _correct(
         self, reading: _Reading, predictor: Direction, sigma: float
@@ -195,4 +199,5 @@ class _Method:
         )
         self._z = self._z + primal_length * direction.z
         self._rho -= dual_length * drop
+        self._infeasible *= 1 - primal_length
         self._short_steps = self._short_steps + 1 if min(lengths) < self._tuning.short_step else 0

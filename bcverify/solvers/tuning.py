@@ -13,6 +13,8 @@ class Tuning:
     also the size to which Gram matrices settle where the objective leaves them free."""
     step: float = 0.9
     """The share of the way to the boundary that a step takes."""
+    recentring: float = 0.5
+    """The least share of μ to aim at when the objective is settled but no point is usable."""
     margin_weight: float = 0.3
     """The barrier weight of a margin, per row of its constraint's Gram matrices."""
     margin_cushion: float = 2.0

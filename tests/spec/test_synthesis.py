@@ -7,13 +7,8 @@ from functools import cache
 import pytest
 import yaml
 
-from bcverify.report.reader import parse_report
-from bcverify.report.verify import verify_report
-from bcverify.report.writer import render_report
-from bcverify.search.attempt import run_attempt
-from bcverify.search.planner import Planner
-from bcverify.search.result import Outcome
 from bcverify.spec.reader import parse_spec
+from tests.cases.support import search
 from tests.spec.base import BASE, DYNAMICS, HORIZON, INITIAL, NORMAL, STATE, UNSAFE, edited
 
 
@@ -22,13 +17,7 @@ def bound(text, degree=4):
     spec = parse_spec(
         text, "base.yaml", {"family": "chain", "degree": f"{degree}", "ell": "1", "k": "1"}
     )
-    search = Planner(spec)
-    while candidates := search.upcoming():
-        attempt = run_attempt(spec.problem, candidates[0])
-        assert attempt.outcome is not Outcome.ERROR, attempt.reason
-        search.record(attempt)
-    report = parse_report(render_report(search.result(), spec.name, None), "report")
-    return float(verify_report(report, spec.problem).bound)
+    return float(search(spec).bound)
 
 
 def moved(unit, origin):
