@@ -22,7 +22,7 @@ So no kink inside it is settled on an edge, as |x| = x would be on x ≥ 0, and 
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import islice, product
 from math import prod
 
@@ -41,6 +41,13 @@ from bcverify.proof.bands import band_holds
 from bcverify.proof.certificate import Band, Case, Lump, Rejected
 
 Branches = list[tuple[fmpq, Sequence[Formula]]]
+
+
+@lru_cache(maxsize=4096)
+def _holds(band: Band) -> bool:
+    """The parts of a proof, and the pieces of each, repeat the same bands."""
+    g = smooth(band.call, band.argument)
+    return band_holds(g, band.argument, fmpq_poly(list(band.p)), band.epsilon)
 
 
 @dataclass(frozen=True)
@@ -98,7 +105,7 @@ class Path:
         if band.argument.is_empty or not self.values(z) <= band.argument:
             raise Rejected(f"the argument of {band.call.function} may leave its band's interval")
         flat = self.slides and not band.epsilon
-        if flat or not band_holds(g, band.argument, fmpq_poly(list(band.p)), band.epsilon):
+        if flat or not _holds(band):
             raise Rejected(f"the band around {band.call.function} is too narrow")
         centre, new = Formula.of(0), Formula.atom(self.fresh)
         for c in reversed(band.p):

@@ -23,7 +23,10 @@ Affordable = Callable[[Candidate], bool]
 
 
 class Position(NamedTuple):
-    """A rung of each ladder. `opened` has a bit for each axis along which regions are left open."""
+    """A rung of each ladder. `opened` has a bit for each axis along which regions are left open.
+
+    With `plain`, steps are asked on all of X, unless leaving out Xu costs next to nothing.
+    """
 
     degree: int = 0
     ell: int = 0
@@ -31,6 +34,7 @@ class Position(NamedTuple):
     fineness: int = 0
     forever: int = 0
     opened: int = 0
+    plain: int = 0
 
 
 class Step(NamedTuple):
@@ -116,6 +120,9 @@ class Climb:
                 return gain >= worth
             self.gains |= {"shorter": 0.0, "ell": gain if pays else settings.AFTER_A_MISS}
             return pays and gain >= worth
+        if axis == "plain":  # it cannot gain, but it makes later steps cheaper
+            self.gains[axis] = 0.0
+            return gain > -settings.LEAST_GAIN / 2
         if axis == "opened":  # one axis says little about the next
             self.gains[axis] /= 1 if pays else settings.DOUBT
         elif axis == "variant" and self.ladders.sweeps:
@@ -191,7 +198,7 @@ class Climb:
             ell for ell in range(best.ell + 1, sizes.ell) if not self._paid(best._replace(ell=ell))
         ]
         ells = ells[: self.ladders.ell_patience]
-        least = self.ladders.candidate(best).shape.ell // 3
+        least = (self.ladders.candidate(best).shape.ell + 2) // 3
         optional = self.attempts[best].bound < settings.TIGHT
         variants = range(sizes.variant if self.ladders.sweeps or optional else 0)
         bits = (1 << i for i in range(sizes.opened.bit_length()) if sizes.opened >> i & 1)
@@ -201,6 +208,7 @@ class Climb:
             ],
             "ell": [best._replace(ell=ell) for ell in ells],
             "shorter": [best._replace(ell=best.ell - 1)] * bool(degrees and best.ell),
+            "plain": [best._replace(plain=1)] * bool(degrees),
             "variant": [best._replace(variant=variant) for variant in variants],
             "fineness": [
                 best._replace(fineness=f) for f in range(best.fineness + 1, sizes.fineness)

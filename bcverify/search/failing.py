@@ -17,7 +17,7 @@ from bcverify.search.leaves import Leaves
 from bcverify.search.part import Part, Terms
 from bcverify.search.site import Site
 from bcverify.search.survey import Survey, one_region, widths_for
-from bcverify.search.templates import families, narrowing
+from bcverify.search.templates import families, narrowing, sums_tails
 
 _LATER = (Confinement, Region, Starts)
 
@@ -99,7 +99,7 @@ class _Projector:
 
     @property
     def _is_linear(self) -> bool:
-        return GAUSSIAN in families(self.site.brief, self.site.problem)
+        return sums_tails(self.site.brief, self.site.problem)
 
     def _terms(self) -> Terms | None:
         """The next set of variables is offered once the last has had its first attempt."""
@@ -137,7 +137,7 @@ def _shared(site: Site, problem: Problem, label: str) -> Part:
             return part
     kind = (len(problem.state.box), len(problem.system.names), problem.traits)
     lead = brief.pilots[kind].leader if kind in brief.pilots else None
-    if len(problem.state.box) > 2 and GAUSSIAN in families(brief, problem):
+    if len(problem.state.box) > 2 and sums_tails(brief, problem):
         # More variables then bring more than polynomials would, and cost far less.
         brief = replace(brief, options=replace(brief.options, family=(GAUSSIAN,)), refines=False)
     hint = lead if isinstance(lead, Leaves) else None

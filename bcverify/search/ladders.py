@@ -110,9 +110,8 @@ class Builder:
             if given.cover is not None or not problem.unsafe:
                 return replace(whole, skips_unsafe=given.cover != "state")
             safe = replace(whole, skips_unsafe=True)
-            return (
-                safe if self.seconds(safe) <= self.seconds(whole) + settings.CHEAP_COVER else whole
-            )
+            extra = self.seconds(safe) - self.seconds(whole)
+            return safe if extra <= settings.CHEAP_COVER[position.plain] else whole
 
         scheme_of(problem, name, self._shape(family, given, ells[0], *variants[0][:2]))
         sizes = Position(
@@ -125,7 +124,9 @@ class Builder:
         )
         long = may_go_on and (problem.horizon or 0) > settings.LONG_HORIZON
         patience = 1 if len(ells) > 4 else len(ells)
-        cycles = problem.horizon is None or problem.horizon > settings.SHORT_HORIZON
+        cycles = is_lasting(problem) and (
+            problem.must_arrive or not problem.system.is_deterministic
+        )
         sweeps = len(betas) > 1 or regions
         return Ladders(
             candidate, sizes, patience, sweeps, long, sweeps or cycles or name != "chain"
@@ -208,6 +209,11 @@ class Builder:
         fenced = [i for i, side in enumerate(last) if side != Interval()]
         shares = {i: share(last[i], state[i]) for i in fenced}
         return sum(1 << i for i in fenced if shares[i] > 0.25 and len(fenced) > 1)
+
+
+def is_lasting(problem: Problem) -> bool:
+    """Whether a proof needs a condition that repeats. Without noise, `invariant` has the best."""
+    return problem.horizon is None or problem.horizon > settings.SHORT_HORIZON
 
 
 def _fineness_ladder(problem: Problem) -> Sequence[Fineness]:

@@ -8,7 +8,7 @@ from math import inf, log
 from bcverify.numeric.floats import to_float
 from bcverify.proof.tree import Checked
 from bcverify.search import settings
-from bcverify.search.climb import Climb, Position
+from bcverify.search.climb import Climb, Position, Step
 from bcverify.search.ladders import Seconds
 from bcverify.search.part import Approach, Move, Part, Plan, level_of
 from bcverify.search.result import Attempt
@@ -18,17 +18,25 @@ from bcverify.sos.candidate import Candidate
 
 @dataclass(eq=False)
 class Leaves(Approach):
-    """If `required`, its first candidate is tried whatever it costs. Gains are scaled by
-    `promise`."""
+    """If `required`, its first candidate is tried whatever it costs.
+
+    Gains are scaled by `promise`. `model` is the climb of the part that this one was cut from.
+    """
 
     part: Part
     climb: Climb
     seconds: Seconds
     required: bool = False
     promise: float = 1.0
+    model: "Leaves | None" = None
     best: Attempt | None = None
     is_capped: bool = False
     _tasks: dict[Position, Solve] = field(default_factory=dict)
+    _followers: list[Part] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.model:
+            self.model._followers.append(self.part)
 
     def plans(self, cap: float) -> Iterator[Plan]:
         required, self.is_capped = self.required and not self.climb.attempts, False
@@ -39,11 +47,29 @@ class Leaves(Approach):
             self.is_capped |= not fits
             return fits
 
-        promise = self.promise * self._edge()
-        for position, gain in self.climb.frontier(affordable):
-            task = self._task(position)
-            move = Move(task, self.part, partial(self._take, position))
-            yield Plan((move,), task.seconds, gain * promise, required, sure)
+        promise, leap = self.promise * self._edge(), self._leap()
+        for position, gain in [leap] if leap else self.climb.frontier(affordable):
+            if not leap or affordable(self.climb.ladders.candidate(position)):
+                task = self._task(position)
+                move = Move(task, self.part, partial(self._take, position))
+                yield Plan((move,), task.seconds, gain * promise, required, sure)
+
+    def _leap(self) -> Step | None:
+        """Once the model is ahead, the one step worth taking is to where the model stands.
+
+        It should gain what the cut did, when both last had the same template.
+        """
+        model, own = self.model, self.climb.attempts
+        if not (model and model.level < self.level < inf and model.climb.best):
+            return None
+        both = [(model.climb.attempts.get(position), mine) for position, mine in own.items()]
+        leads = [
+            log(to_float(1 - theirs.bound) / to_float(1 - mine.bound))
+            for theirs, mine in both
+            if theirs and max(theirs.bound, mine.bound) < 1
+        ]
+        gain = max([*leads[-1:], settings.AFTER_A_MISS])
+        return None if model.climb.best in own else Step(model.climb.best, gain)
 
     def _edge(self) -> float:
         """Following a rival up the degrees is worth only the lead over it at the same degree."""
@@ -70,6 +96,8 @@ class Leaves(Approach):
         return self._tasks[position]
 
     def _take(self, position: Position, attempt: Attempt) -> None:
+        if self.model and attempt.proof and position == self.model.climb.best:
+            self.climb = self.model.climb.sequel()
         self.climb.record(position, attempt)
         self.climb.attempts[position] = replace(attempt, certificate=None)
         self.misses += attempt.proof is None
@@ -77,3 +105,5 @@ class Leaves(Approach):
             self.best, self.promise = attempt, 1.0
             self.proof = Checked(self.part.problem, attempt.certificate, 1 - attempt.bound)
             self.level = level_of(self.proof)
+            for part in self._followers:
+                part.changed()

@@ -78,7 +78,7 @@ class Planner:
             self._refute, self._counterexample = None, answer
         else:
             task, move = next(iter(self._moves.items()))
-            self._charge(task, move)
+            self._charge(task, move, answer)
             if isinstance(answer, Attempt):
                 self._attempts.append(replace(answer, certificate=None, part=move.part.label))
             move.take(answer)
@@ -129,10 +129,11 @@ class Planner:
             self.was_interrupted, self._ending = True, None
             raise _Interrupted
 
-    def _charge(self, task: Task, move: Move) -> None:
-        self._spent += task.seconds
-        self._spent_on_whole += task.seconds * (move.part is self._root and _is_plain(task))
-        self._spent_on_certainty += task.seconds * (self._root.level < settings.NEGLIGIBLE_RISK)
+    def _charge(self, task: Task, move: Move, answer: Any) -> None:
+        seconds = task.seconds * settings.CHARGES.get(getattr(answer, "outcome", ""), 1.0)
+        self._spent += seconds
+        self._spent_on_whole += seconds * (move.part is self._root and _is_plain(task))
+        self._spent_on_certainty += seconds * (self._root.level < settings.NEGLIGIBLE_RISK)
 
     def _plan(self) -> None:
         self._moves, self.leading = {}, []
@@ -164,8 +165,14 @@ class Planner:
         if negligible:
             left = settings.CERTAINTY_BUDGET - self._spent_on_certainty
         cap = _CAP_STEP ** floor(log(left, _CAP_STEP)) if left > 1e-3 else 0.0
+        if self._spec.target is None and level < settings.SLIGHT_RISK:
+            cap = min(cap, settings.LARGE)
         offered = [p for p in self._root.plans(cap) if p.required or p.sure or not negligible]
-        plans = [plan for plan in offered if plan.required or plan.seconds <= left]
+        frugal = self._spec.target is None and level < 1
+        price = settings.LEAST_WORTH / self._budget() * frugal
+        plans = [
+            p for p in offered if p.required or (p.seconds <= left and p.gain >= price * p.seconds)
+        ]
         capped = len(plans) < len(offered) or any(climb.is_capped for climb in self._climbs())
         self._ending = (
             Ending.NEGLIGIBLE if negligible else Ending.BUDGET if capped else Ending.EXHAUSTED
@@ -175,10 +182,9 @@ class Planner:
     def _budget(self) -> float:
         if self._spec.target is not None:
             return settings.BUDGET_WITH_TARGET
-        level = self._root.level
-        if len(self._spec.problem.state.box) == 1:
-            return settings.ONE_STATE_BUDGET
-        return settings.BUDGET * next((s for risk, s in settings.THRIFT if level < risk), 1.0)
+        level, single = self._root.level, len(self._spec.problem.state.box) == 1
+        share = next((share for risk, share in settings.THRIFT if level < risk), 1.0)
+        return share * (settings.ONE_STATE_BUDGET if single else settings.BUDGET)
 
     def _for_the_whole(self) -> list[Plan]:
         """Scripts rely on polynomials for the whole problem, so a first one is always sought."""

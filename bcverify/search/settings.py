@@ -11,10 +11,16 @@ from bcverify.sos.candidate import Fineness
 
 BUDGET = 100.0
 """Seconds that a search may spend. Values that the user gave are tried whatever they cost."""
-ONE_STATE_BUDGET = 16.0
+ONE_STATE_BUDGET = 22.0
 BUDGET_WITH_TARGET = 480.0
-THRIFT = ((1e-6, 0.25), (1e-4, 0.5))
+THRIFT = ((1e-6, 0.4), (1e-4, 0.55))
 """Without a target, only this share of the budget is spent once the risk is below this level."""
+LEAST_WORTH = 0.15
+"""Without a target, a step must promise at least this gain for a whole budget's worth of it."""
+CHARGES = {"no-bound": 0.75, "unverified": 1.8}
+"""A hopeless solve ends early, and one that fails the check has stalled and been tried again."""
+SLIGHT_RISK = 1e-8
+"""Without a target, no `LARGE` task is started below this risk."""
 NEGLIGIBLE_RISK = 1e-10
 """About the least risk that double precision resolves. Below it only a bound of 1 is sought."""
 CERTAINTY_BUDGET = 6.0
@@ -64,8 +70,9 @@ ONE_STATE_FINENESS = tuple(
     for parts, cuts in ((100, 2), (500, 4), (4_000, 6))
 )
 """With one state, more modes cost less than a curved band does."""
-CHEAP_COVER = 3.0
-"""A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds."""
+CHEAP_COVER = (3.0, 0.3)
+"""A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds: at
+first, and once a climb has seen that it gains nothing."""
 
 # Climbing
 
@@ -80,6 +87,7 @@ FIRST_GAINS = {
     "fineness": 1.0,
     "opened": 1.2,
     "shorter": 1.0,
+    "plain": 1.5,
     "forever": 3.0,
 }
 """The gain to expect of a ladder before it has been tried. Others start as after a miss."""

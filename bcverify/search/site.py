@@ -98,6 +98,10 @@ class Site:
     def climb(self, climb: Climb, required: bool = False, promise: float = 1.0) -> None:
         self.part.approaches.append(Leaves(self.part, climb, self.seconds, required, promise))
 
+    def follow(self, model: Leaves) -> None:
+        own = Leaves(self.part, model.climb.sequel(), self.seconds, model=model)
+        self.part.approaches.append(own)
+
     def offer(
         self, terms: Terms | Callable[[], Terms | None], then: Callable[[], Any], sure: bool = False
     ) -> None:

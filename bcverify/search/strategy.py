@@ -15,7 +15,7 @@ def equip(site: Site) -> None:
     elif Trait.BLOW_UP in traits:
         site.look(lambda seen: templates.add_regions(site, seen), first=True)
     elif site.model:
-        site.climb(site.model.climb.sequel())
+        site.follow(site.model)
         site.look(lambda seen: _refine(site, seen))
     else:
         templates.add_gaussian(site)

@@ -14,7 +14,7 @@ from bcverify.proof.certificate import Rejected
 from bcverify.rules import Region
 from bcverify.search import settings
 from bcverify.search.climb import Climb, Ladders, Position
-from bcverify.search.ladders import Builder, combinations
+from bcverify.search.ladders import Builder, combinations, is_lasting
 from bcverify.search.part import Terms
 from bcverify.search.site import Brief, Site
 from bcverify.search.survey import Survey, one_region, share, tube, widths_for
@@ -23,8 +23,20 @@ from bcverify.sos.candidate import Candidate
 
 def families(brief: Brief, problem: Problem) -> list[str]:
     """Those that are asked for, or else the default ones, if they cover the problem."""
-    names = brief.options.family or _default_families(brief, problem)
-    return [n for n in names if not uncovered(problem.traits, covered_by(n, problem.traits))]
+    return [name for name in _wanted(brief, problem) if _covers(name, problem)]
+
+
+def sums_tails(brief: Brief, problem: Problem) -> bool:
+    """Whether `gaussian` is among them. The answer does not cost more for more states."""
+    return _covers(GAUSSIAN, problem) and GAUSSIAN in _wanted(brief, problem)
+
+
+def _covers(name: str, problem: Problem) -> bool:
+    return not uncovered(problem.traits, covered_by(name, problem.traits))
+
+
+def _wanted(brief: Brief, problem: Problem) -> Iterable[str]:
+    return brief.options.family or _default_families(brief, problem)
 
 
 def _default_families(brief: Brief, problem: Problem) -> Iterator[str]:
@@ -46,7 +58,7 @@ def _default_families(brief: Brief, problem: Problem) -> Iterator[str]:
 
 
 def add_gaussian(site: Site) -> None:
-    if GAUSSIAN in families(site.brief, site.problem):
+    if sums_tails(site.brief, site.problem):
         candidate = Candidate(GAUSSIAN, 0, Shape(), False, "none")
         ladders = Ladders(lambda _: candidate, Position(1, 1, 1, 1, 1))
         first = bool(site.brief.options.family) or site.seconds(candidate) < settings.FIRST_TAILS
@@ -73,6 +85,8 @@ def add_regions(site: Site, seen: Survey | None) -> None:
     problem, names = site.problem, families(site.brief, site.problem)
     sure, widths = problem.system.is_deterministic, widths_for(problem)
     tubular = [n for n in names if n != GAUSSIAN and family_of(n, problem.traits).takes_regions]
+    if "invariant" in tubular and is_lasting(problem):
+        tubular = ["invariant"]
     if gain := narrowing(problem, tube(problem, seen, seen.settled + 1, widths[0])[-1]):
         reached = site.lead and site.lead.climb.best
         degree = 0 if sure else max(min(reached.degree if reached else 1, 3), site.size <= 4)

@@ -1,6 +1,6 @@
 """The time and memory that a candidate's program will take, estimated before it is built.
 
-The seconds are a nominal unit, about those of one core. They order candidates and spend the
+The seconds are a nominal unit, about those of one slow core. They order candidates and spend the
 search's budget, and no clock is read, so a search is the same on every machine.
 """
 
@@ -125,7 +125,7 @@ class Estimator:
 
 
 def _size(kinds: Counter[tuple[_Kind, int]], degree: int, unknowns: int) -> Size:
-    seconds = memory = scratch = 0.0
+    seconds, memory, scratch = 0.03, 0.0, 0.0
     largest = 0
     for (kind, steps), count in kinds.items():
         block, rows = _block(kind.variables, kind.supports, kind.flow, degree, steps)
@@ -133,9 +133,11 @@ def _size(kinds: Counter[tuple[_Kind, int]], degree: int, unknowns: int) -> Size
         sides = block * (1 + 0.6 * kind.multipliers)
         squares = block**2 * (1 + 0.36 * kind.multipliers)
         # The constants are a fit to the shipped specs, good to a factor of about two.
+        # Higher degrees reach lower risks, which take more iterations and more accurate ones.
         uses_qr = rows * squares / 2 <= MAX_ROOT_ENTRIES
-        dense = 7e-10 * squares if uses_qr else 2e-9 * (3 * sides + rows + 2 * width)
-        seconds += 0.06 + count * (1e-3 * (1 + kind.multipliers) + 9e-5 * squares + dense * rows**2)
+        dense = 8e-11 * squares if uses_qr else 4e-10 * (3 * sides + rows + 2 * width)
+        each = 4.5e-3 * (1 + kind.multipliers) + degree * rows * (2.3e-6 * width + dense * rows)
+        seconds += 4.5e-3 * rows + count * each
         entries = 2 * rows**2 + rows * (5 * width + 3 * sides + uses_qr * squares / 2)
         memory += 8 * count * (entries + 25 * squares)
         scratch = max(scratch, 8 * (8 * rows**2 + 2 * width**2))
