@@ -97,7 +97,7 @@ class Climb:
         """One that paid was passed over to keep degrees cheap. They may have stalled without it."""
         degrees = self._degrees_above(base)
         longer = [p for p in self.attempts if p._replace(ell=base.ell) == base and self._paid(p)]
-        if degrees and longer and all(base._replace(degree=d) in self.attempts for d in degrees):
+        if degrees and longer and {*degrees} <= {p.degree for p in self.attempts}:
             self.best = min(longer)
             self.gains["degree"] = max(self.gains["degree"], settings.FIRST_GAINS["ell"])
 
@@ -120,9 +120,6 @@ class Climb:
                 return gain >= worth
             self.gains |= {"shorter": 0.0, "ell": gain if pays else settings.AFTER_A_MISS}
             return pays and gain >= worth
-        if axis == "plain":  # it cannot gain, but it makes later steps cheaper
-            self.gains[axis] = 0.0
-            return gain > -settings.LEAST_GAIN / 2
         if axis == "opened":  # one axis says little about the next
             self.gains[axis] /= 1 if pays else settings.DOUBT
         elif axis == "variant" and self.ladders.sweeps:
@@ -135,7 +132,7 @@ class Climb:
 
     def frontier(self, affordable: Affordable) -> Iterator[Step]:
         """The steps that are worth taking next."""
-        first = settings.FIRST_GAINS["degree"]
+        first = settings.FIRST_PROOF
         if not self.attempts:
             yield from (Step(p, first) for p in self._untried([self.start], affordable))
         elif self.best is None:
@@ -192,6 +189,12 @@ class Climb:
         attempt = self.attempts.get(position)
         return attempt is not None and self._gain_of(attempt) >= settings.LEAST_GAIN
 
+    def _covers(self, best: Position) -> tuple[int, ...]:
+        """A higher degree is tried on all of X first, unless that has been seen to lose."""
+        if not self.attempts[best].candidate.skips_unsafe:
+            return (1,)
+        return (0,) if not best.plain and best._replace(plain=1) in self.attempts else (1, 0)
+
     def _lines(self, best: Position, affordable: Affordable) -> dict[str, list[Position]]:
         sizes, degrees = self.ladders.sizes, self._degrees_above(best)
         ells = [
@@ -204,11 +207,13 @@ class Climb:
         bits = (1 << i for i in range(sizes.opened.bit_length()) if sizes.opened >> i & 1)
         return {
             "degree": [
-                self._within_budget(best._replace(degree=d), affordable, least) for d in degrees
+                self._within_budget(best._replace(degree=d, plain=plain), affordable, least)
+                for d in degrees
+                for plain in self._covers(best)
             ],
             "ell": [best._replace(ell=ell) for ell in ells],
             "shorter": [best._replace(ell=best.ell - 1)] * bool(degrees and best.ell),
-            "plain": [best._replace(plain=1)] * bool(degrees),
+            "plain": [best._replace(plain=0)],
             "variant": [best._replace(variant=variant) for variant in variants],
             "fineness": [
                 best._replace(fineness=f) for f in range(best.fineness + 1, sizes.fineness)

@@ -83,7 +83,7 @@ class Leaves(Approach):
             if attempt.candidate.degree == degree
         ]
         lead = log(max(min(risks), 1e-300) / self.level) if risks else inf
-        return min(max(lead / settings.FIRST_GAINS["degree"], settings.AFTER_A_MISS), 1.0) ** 2
+        return min(max(lead / settings.FIRST_PROOF, settings.AFTER_A_MISS), 1.0) ** 2
 
     def _task(self, position: Position) -> Solve:
         """A task is fixed when it is first planned, so that it can be started ahead of its turn."""

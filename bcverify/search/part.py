@@ -8,7 +8,7 @@ them on, cheapest gain first. So effort goes where the most risk can be removed 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from math import inf, log
+from math import expm1, inf, log
 from typing import Any, NamedTuple
 
 from bcverify.model.problem import Problem
@@ -150,13 +150,15 @@ class Part:
         own = (
             approach.level if approach.level < inf else max(best, 1.0) if approach.misses else best
         )
-        pace = max(plan.gain, 0.5) if approach.level < inf else settings.FIRST_GAINS["degree"]
+        pace = max(plan.gain, 0.5) if approach.level < inf else settings.FIRST_PROOF
         steps = log(own / best) / pace if self.weighs_lag else 0.0
         room = log(best / self.floor) if self.floor else inf
         if room < settings.LEAST_GAIN and best < 0.5:
             return None
-        needed = max(log(best / self.enough), 0) + 0.3 if self.enough else inf
-        gain = min(plan.gain, max(room, settings.LEAST_GAIN), needed)
+        gain = min(plan.gain, max(room, settings.LEAST_GAIN))
+        if self.enough:  # a gain is uncertain, and of no use beyond the target
+            needed = max(log(best / self.enough), 0) + 0.3
+            gain = needed * -expm1(-gain / needed)
         return replace(plan, seconds=plan.seconds * settings.CATCH_UP ** min(steps, 99), gain=gain)
 
 

@@ -72,7 +72,7 @@ ONE_STATE_FINENESS = tuple(
 """With one state, more modes cost less than a curved band does."""
 CHEAP_COVER = (3.0, 0.3)
 """A cover of X \\ Xu asks less than X does. It is used if it adds at most this many seconds: at
-first, and once a climb has seen that it gains nothing."""
+first, and when a climb goes up a degree."""
 
 # Climbing
 
@@ -81,13 +81,15 @@ LEAST_GAIN = 0.1
 WORTH_OF_ELL = 0.35
 """A climb goes on with a c times longer chain only if that cut the risk by c to this power."""
 AFTER_A_MISS = 0.02
+FIRST_PROOF = 2.0
+"""The gain to expect of a climb's first attempt."""
 FIRST_GAINS = {
-    "degree": 2.0,
+    "degree": 3.0,
     "ell": 1.0,
     "fineness": 1.0,
     "opened": 1.2,
     "shorter": 1.0,
-    "plain": 1.5,
+    "plain": 0.1,
     "forever": 3.0,
 }
 """The gain to expect of a ladder before it has been tried. Others start as after a miss."""
