@@ -38,8 +38,11 @@ class Position(NamedTuple):
 
 
 class Step(NamedTuple):
+    """`sequel` is the step that is likely to come after it."""
+
     position: Position
     gain: float
+    sequel: Position | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,13 @@ class Climb:
         """The attempt that further steps start from. There is one once something is proved."""
         assert self.best is not None
         return self.attempts[self.best]
+
+    @property
+    def pace(self) -> float:
+        """The gain to expect of the next degree, once a degree has been climbed."""
+        proved = {p.degree for p, attempt in self.attempts.items() if attempt.proof}
+        rising = self.best and len(proved) > 1 and self._degrees_above(self.best)
+        return self.gains["degree"] if rising else 0.0
 
     def sequel(self) -> "Climb":
         """The climb of a similar problem, which starts where this one has got to."""
@@ -141,8 +151,18 @@ class Climb:
                 yield Step(position, first / settings.DOUBT ** (len(self.attempts) - 1) / 100**i)
         else:
             for axis, line in self._lines(self.best, affordable).items():
-                if gain := self._gain(axis):
-                    yield from (Step(p, gain) for p in islice(self._untried(line, affordable), 1))
+                untried, gain = self._untried(line, affordable), self._gain(axis)
+                if gain and (nearest := next(untried, None)):
+                    higher = (p for p in untried if p.degree > nearest.degree)
+                    brisk = axis == "degree" and gain >= settings.BRISK_GAIN
+                    yield Step(nearest, gain, next(higher, None) if brisk else None)
+
+    def shortcut(self, affordable: Affordable) -> Iterator[Step]:
+        """The next degree on the next shorter chain. It may be enough for a target."""
+        if self.best and (lower := self.best._replace(ell=self.best.ell - 1)) in self.attempts:
+            gain = self._gain("degree") + min(self._gain_of(self.attempts[lower]), 0.0)
+            line = [lower._replace(degree=d, plain=1) for d in self._degrees_above(lower)[:1]]
+            yield from (Step(p, gain) for p in self._untried(line, affordable) if gain > 1)
 
     def _gain(self, axis: str) -> float:
         sweeps = axis == "variant" and self.ladders.sweeps

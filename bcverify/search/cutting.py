@@ -5,7 +5,7 @@ from math import inf, log
 from bcverify.model.problem import Problem, extent
 from bcverify.rules import Region, Starts
 from bcverify.search import settings
-from bcverify.search.leaves import Leaves
+from bcverify.search.leaves import Leaves, room_beside_degrees
 from bcverify.search.part import Terms
 from bcverify.search.site import Site
 from bcverify.search.survey import Survey
@@ -15,7 +15,7 @@ def offer_a_cut(site: Site, seen: Survey) -> None:
     """The pieces of X0 come apart first. Then it is halved where the start matters most."""
     problem, gain = site.problem, settings.GAINS["starts"]
     if 1 < len(problem.initial) <= settings.MOST_PIECES:
-        rule, count = Starts(), len(problem.initial)
+        rule, count, gain = Starts(), len(problem.initial), settings.GAINS["pieces"]
     elif (cut := _halving(problem, int(seen.sway.argmax()))) and len(
         site.cuts
     ) < settings.MOST_CUTS:
@@ -25,7 +25,7 @@ def offer_a_cut(site: Site, seen: Survey) -> None:
 
     def terms() -> Terms | None:
         if lead := site.lead:
-            expected = min(gain, _last_cuts_paid(site))
+            expected = min(gain * room_beside_degrees(site.part), _last_cuts_paid(site))
             seconds = count * site.seconds(lead.climb.base.candidate) + settings.OVERHEAD
             return Terms(seconds, expected) if expected >= settings.LEAST_GAIN else None
         given = site.brief.options.degree and site.brief.options.ell

@@ -112,7 +112,8 @@ class Derivation(Approach):
         # Opening an approach is charged to keep a cheap climb going, and so only once.
         seconds = sum(plan.seconds for plan in distinct if plan.moves[0].task)
         seconds += max((plan.seconds for plan in distinct if not plan.moves[0].task), default=0.0)
-        return Plan(tuple(moves.values()), seconds, gain, required, sure and not self._tail)
+        sure &= not self._tail
+        return Plan(tuple(moves.values()), seconds, gain, required, sure, plans[0].ahead)
 
     def _spare(self, part: Part, cap: float, share: float) -> Iterator[Plan]:
         for plan in part.plans(cap)[1:]:

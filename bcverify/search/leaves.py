@@ -8,7 +8,7 @@ from math import inf, log
 from bcverify.numeric.floats import to_float
 from bcverify.proof.tree import Checked
 from bcverify.search import settings
-from bcverify.search.climb import Climb, Position, Step
+from bcverify.search.climb import Affordable, Climb, Position, Step
 from bcverify.search.ladders import Seconds
 from bcverify.search.part import Approach, Move, Part, Plan, level_of
 from bcverify.search.result import Attempt
@@ -47,12 +47,28 @@ class Leaves(Approach):
             self.is_capped |= not fits
             return fits
 
-        promise, leap = self.promise * self._edge(), self._leap()
-        for position, gain in [leap] if leap else self.climb.frontier(affordable):
-            if not leap or affordable(self.climb.ladders.candidate(position)):
-                task = self._task(position)
-                move = Move(task, self.part, partial(self._take, position))
-                yield Plan((move,), task.seconds, gain * promise, required, sure)
+        promise, plans = self.promise * self._edge(), []
+        for position, gain, sequel in self._steps(affordable):
+            moves, ahead = (self._move(position),), (self._move(sequel),) if sequel else ()
+            seconds = self._task(position).seconds
+            plans.append(Plan(moves, seconds, gain * promise, required, sure, ahead))
+        # A large step waits for the probes that may show a better place to take it from.
+        probes = [plan.seconds for plan in plans if plan.gain >= settings.PROBE_GAIN]
+        most = max(settings.LARGE, min(probes, default=inf) / settings.PROBE_SHARE)
+        return (plan for plan in plans if plan.seconds <= most)
+
+    def _move(self, position: Position) -> Move:
+        return Move(self._task(position), self.part, partial(self._take, position))
+
+    def _steps(self, affordable: Affordable) -> Iterator[Step]:
+        if leap := self._leap():
+            yield from [leap] * affordable(self.climb.ladders.candidate(leap.position))
+            return
+        yield from self.climb.frontier(affordable)
+        if self.part.enough:
+            yield from self.climb.shortcut(
+                lambda candidate: self.seconds(candidate) > settings.LARGE and affordable(candidate)
+            )
 
     def _leap(self) -> Step | None:
         """Once the model is ahead, the one step worth taking is to where the model stands.
@@ -73,7 +89,9 @@ class Leaves(Approach):
 
     def _edge(self) -> float:
         """Following a rival up the degrees is worth only the lead over it at the same degree."""
-        degree = self.best.candidate.degree if self.best else 0
+        if not self.best:
+            return room_beside_degrees(self.part)
+        degree = self.best.candidate.degree
         rivals = [a for a in self.part.approaches if isinstance(a, Leaves) and a.level < self.level]
         risks = [
             to_float(1 - attempt.bound)
@@ -107,3 +125,10 @@ class Leaves(Approach):
             self.level = level_of(self.proof)
             for part in self._followers:
                 part.changed()
+
+
+def room_beside_degrees(part: Part) -> float:
+    """Regions and cuts help where one polynomial cannot follow. While degrees pay well, it can."""
+    lead = part.leader
+    pace = lead.climb.pace if isinstance(lead, Leaves) else 0.0
+    return (settings.FIRST_PROOF / max(pace, settings.FIRST_PROOF)) ** 2

@@ -32,17 +32,23 @@ class Move:
 
 @dataclass(frozen=True)
 class Plan:
-    """One that is `required` is carried out whatever it costs. One that is `sure` may prove 1."""
+    """One that is `required` is carried out whatever it costs. One that is `sure` may prove 1.
+
+    The moves `ahead` are likely to follow it, and so the best use of an idle worker.
+    """
 
     moves: tuple[Move, ...]
     seconds: float
     gain: float
     required: bool = False
     sure: bool = False
+    ahead: tuple[Move, ...] = ()
 
     @property
     def rank(self) -> tuple[bool, float]:
-        return not self.required, self.seconds / (1.0 if self.required else self.gain)
+        """Small gains overlap, so one large gain is worth more than several that add up to it."""
+        worth = 1.0 if self.required else self.gain * max(self.gain, 1.0)
+        return not self.required, self.seconds / worth
 
 
 class Terms(NamedTuple):

@@ -143,7 +143,7 @@ class Planner:
                     self._checkpoint()
                     move.take(None)
                     move.part.changed()
-            self._moves = {m.task: m for plan in plans for m in plan.moves if m.task}
+            self._moves = {m.task: m for p in plans for m in p.moves + p.ahead if m.task}
             self.leading = [m.task for plan in plans[:1] for m in plan.moves if m.task]
             if not self._attempts and not plans and self._brief.faults and not self._counterexample:
                 raise InputError(self._spec.source, "search", self._brief.faults[0])
@@ -166,7 +166,7 @@ class Planner:
             left = settings.CERTAINTY_BUDGET - self._spent_on_certainty
         cap = _CAP_STEP ** floor(log(left, _CAP_STEP)) if left > 1e-3 else 0.0
         if self._spec.target is None and level < settings.SLIGHT_RISK:
-            cap = min(cap, settings.LARGE)
+            cap = min(cap, settings.SLIGHT_SECONDS)
         offered = [p for p in self._root.plans(cap) if p.required or p.sure or not negligible]
         frugal = self._spec.target is None and level < 1
         price = settings.LEAST_WORTH / self._budget() * frugal

@@ -19,8 +19,8 @@ LEAST_WORTH = 0.15
 """Without a target, a step must promise at least this gain for a whole budget's worth of it."""
 CHARGES = {"no-bound": 0.75, "unverified": 1.8}
 """A hopeless solve ends early, and one that fails the check has stalled and been tried again."""
-SLIGHT_RISK = 1e-8
-"""Without a target, no `LARGE` task is started below this risk."""
+SLIGHT_RISK, SLIGHT_SECONDS = 1e-8, 6.0
+"""Without a target, no task of more seconds than these is started below this risk."""
 NEGLIGIBLE_RISK = 1e-10
 """About the least risk that double precision resolves. Below it only a bound of 1 is sought."""
 CERTAINTY_BUDGET = 6.0
@@ -34,7 +34,7 @@ FIRST_TAILS = 2.0
 """Up to these seconds, the family gaussian goes before all else."""
 EARLY_STOP = 1.0
 """A solve of more seconds than this ends as soon as it meets the target."""
-LARGE = 6.0
+LARGE = 12.0
 """A task of more seconds than this gets every core, and is never started ahead of its turn."""
 WORTH_FINISHING = 1.0
 """A task of fewer seconds than this runs on when it is no longer wanted: a new worker costs
@@ -93,6 +93,10 @@ FIRST_GAINS = {
     "forever": 3.0,
 }
 """The gain to expect of a ladder before it has been tried. Others start as after a miss."""
+BRISK_GAIN = 1.0
+"""While a degree gains this much, an idle worker starts on the one after it."""
+PROBE_GAIN, PROBE_SHARE = 0.5, 0.2
+"""A step with this gain goes before a large one of its climb, if it costs only this share of it."""
 SWEEP_GAIN = 0.5
 DEGREE_PATIENCE = 2
 UNPROVED_RUNGS = 7
@@ -110,7 +114,14 @@ CATCH_UP = 2.0
 """An approach that lags is charged this factor for each step that it needs to draw level."""
 OVERHEAD = 0.3
 """Seconds charged for opening an approach, so that a cheap climb is not interrupted."""
-GAINS = {"gaussian": 6.0, "survey": 1.0, "region": 2.0, "starts": 2.0, "failures": 1.5}
+GAINS = {
+    "gaussian": 6.0,
+    "survey": 1.0,
+    "region": 2.0,
+    "pieces": 3.0,
+    "starts": 2.0,
+    "failures": 1.5,
+}
 LOOK_SECONDS = 0.05
 CONSERVED_PROMISE = 0.7
 """Few systems conserve a quantity, so the gains of that climb are scaled by this."""

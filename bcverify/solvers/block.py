@@ -9,9 +9,10 @@ X and margins must cover them, so ρ stops falling where it costs as much as the
 """
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class _Reading:
 def solve(program: Program, settings: Settings, tuning: Tuning | None = None) -> Solution:
     tuning = tuning or Tuning()
     stacks = _stacks(program, settings, tuning)
-    if settings.threads == 1 or max(stack.rows for stack in stacks) ** 2 <= tuning.stack_entries:
+    if settings.threads == 1 or not _is_large(stacks, tuning):
         return _Method(program, settings, tuning, stacks, (map, map)).run()
     # Stacks are few and unequal. With a spare thread, no core waits for the last of them.
     with (
@@ -66,6 +67,14 @@ def _stacks(program: Program, settings: Settings, tuning: Tuning) -> list[Stack]
     return sorted(stacks, key=lambda stack: -len(stack.members) * stack.rows**3)
 
 
+def _is_large(stacks: Sequence[Stack], tuning: Tuning) -> bool:
+    return max(stack.rows for stack in stacks) ** 2 > tuning.stack_entries
+
+
+def _recentred(mu: float, aim: Sequence[float], stack: Stack, *own: Sequence[Array]) -> list[Array]:
+    return stack.recentred(mu, aim, *own)
+
+
 class _Method:
     def __init__(
         self,
@@ -84,6 +93,7 @@ class _Method:
         self._kept: deque[Iterate] = deque(maxlen=tuning.kept)
         self._idle = self._short_steps = 0
         self._mark = 1.0  # an objective below this is progress
+        self._correctors = tuning.correctors * _is_large(stacks, tuning)
         self._infeasible = 1.0  # the share of the first residual that is left
 
     def run(self) -> Solution:
@@ -182,7 +192,31 @@ class _Method:
             lambda stack, p, d: stack.centring(mu, p, d), predictor.primal, predictor.dual()
         )
         drop = self._rho - max(reading.least_rho, sigma * self._rho)
-        return self._newton.accurate(sums, drop, reading.dual_residual, sigma), drop
+        solve = partial(self._newton.rough, drop=drop, dual=reading.dual_residual)
+        direction = self._lengthened(solve(sums), mu, solve)
+        self._newton.refine(direction, sigma)
+        return direction, drop
+
+    def _lengthened(
+        self, direction: Direction, mu: float, solve: Callable[[PerCone], Direction]
+    ) -> Direction:
+        """Gondzio's correctors, which use the factorisation again to allow a longer step."""
+        tuning = self._tuning
+        lengths = self._lengths(direction) if self._correctors else (1.0, 1.0)
+        for _ in range(self._correctors):
+            if min(lengths) >= tuning.long_step:
+                break
+            aim = [min(1.0, length / tuning.step + tuning.ambition) for length in lengths]
+            work = partial(_recentred, mu, aim)
+            trial = solve(self._newton.each(work, direction.sums, direction.primal))
+            longer = self._lengths(trial)
+            if sum(longer) < sum(lengths) + tuning.least_lengthening:
+                break
+            direction, lengths = trial, longer
+        return direction
+
+    def _lengths(self, direction: Direction) -> tuple[float, float]:
+        return self._length(direction.primal), self._length(direction.dual())
 
     def _length(self, side: PerCone) -> float:
         """Up to 1, and well short of the boundary."""

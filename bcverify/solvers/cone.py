@@ -70,6 +70,16 @@ class Cone:
         second_order = (cross + cross.mT) / (spectrum[..., None] + spectrum[..., None, :])
         return np.asarray(self._eye * (mu / spectrum - spectrum)[..., None] - second_order)
 
+    def recentring(self, mu: float | Array, spread: float, primal: Array, dual: Array) -> Array:
+        """What to add to that sum, so that X S is within a factor of μ I after these steps."""
+        product = (self.point + primal) @ (self.point + dual)
+        values, vectors = np.linalg.eigh(product + product.mT)
+        aim = 2 * np.broadcast_to(mu, values.shape)
+        change = np.maximum(values.clip(aim / spread, aim * spread) - values, -aim * spread)
+        wanted = (vectors * change[..., None, :]) @ vectors.mT
+        halved = wanted / (2 * (self.spectrum[..., None] + self.spectrum[..., None, :]))
+        return np.asarray(halved + halved.mT)
+
     def relative_range(self, direction: Array) -> tuple[float, float]:
         """The extreme eigenvalues of Λ^-½ direction Λ^-½: a step of -1 / least ends the cone."""
         values = np.linalg.eigvalsh(direction * self._relative)

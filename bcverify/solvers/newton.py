@@ -73,14 +73,14 @@ class Newton:
         self._add_solution(direction, self._defects(direction), dual)
         return direction
 
-    def accurate(self, sums: PerCone, drop: float, dual: Array, sigma: float) -> Direction:
-        """The same, refined until each constraint's error is within its tolerance.
+    def refine(self, direction: Direction, sigma: float) -> None:
+        """In place, until each constraint's error is within its tolerance.
 
         Combinations magnify the rounding errors of a defect itself, so only the first round heeds
         them.
         """
         tolerances = [stack.tolerance(sigma) for stack in self._stacks]
-        direction, last = self.rough(sums, drop, dual), np.inf
+        last = np.inf
         for done in range(self._tuning.refinements):
             defects = self._defects(direction)
             pairs = zip(defects, tolerances, strict=True)
@@ -89,7 +89,6 @@ class Newton:
                 break
             self._add_solution(direction, defects, np.zeros_like(direction.z), done > 0)
             last = excess
-        return direction
 
     def _defects(self, direction: Direction) -> list[Array]:
         return self.each(lambda stack, own: stack.defect(direction.z, own), direction.primal)

@@ -132,10 +132,26 @@ class Stack:
             batch.whiten_columns(self._sampled_free[used], self.whitened_free[used])
 
     def centring(self, mu: float, primal: Sequence[Array], dual: Sequence[Array]) -> list[Array]:
-        targets: list[float | Array] = [mu] * len(self.grams)
-        targets.append(np.maximum(self._weight * mu, self._floor_prices)[:, None, None])
-        steps = zip(self.cones, targets, primal, dual, strict=True)
+        steps = zip(self.cones, self._targets(mu), primal, dual, strict=True)
         return [cone.centring(target, p, d) for cone, target, p, d in steps]
+
+    def recentred(
+        self,
+        mu: float,
+        lengths: Sequence[float],
+        sums: Sequence[Array],
+        primal: Sequence[Array],
+    ) -> list[Array]:
+        """The sums, corrected for what steps of these lengths would leave far from the centre."""
+        spread = self._tuning.spread
+        return [
+            s + cone.recentring(target, spread, lengths[0] * p, lengths[1] * (s - p))
+            for cone, target, s, p in zip(self.cones, self._targets(mu), sums, primal, strict=True)
+        ]
+
+    def _targets(self, mu: float) -> list[float | Array]:
+        margin = np.maximum(self._weight * mu, self._floor_prices)[:, None, None]
+        return [*[mu] * len(self.grams), margin]
 
     def loosened(self, sums: Sequence[Array], drop: float) -> list[Array]:
         """The part of ΔX that does not depend on Δy, when ΔX + ΔS = sums and ρ falls by `drop`."""

@@ -13,6 +13,14 @@ class Tuning:
     also the size to which Gram matrices settle where the objective leaves them free."""
     step: float = 0.9
     """The share of the way to the boundary that a step takes."""
+    correctors: int = 3
+    """The most extra corrections of a direction, where factoring costs far more than they do."""
+    long_step: float = 0.85
+    ambition: float = 0.25
+    least_lengthening: float = 0.02
+    """Below a long step, one aims this much further, and is kept if it gains at least this."""
+    spread: float = 10.0
+    """The factor by which it lets X S stray from μ I."""
     recentring: float = 0.5
     """The least share of μ to aim at when the objective is settled but no point is usable."""
     margin_weight: float = 0.3

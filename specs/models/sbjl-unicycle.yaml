@@ -17,4 +17,4 @@ sets:
   initial: {x: [-0.01, 0.01], y: [-0.01, 0.01], th: [-0.01, 0.01], v: [-0.01, 0.01]}
 horizon: 10
 on_exit: unsafe
-target: 0.5
+target: 0.99
