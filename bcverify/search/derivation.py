@@ -12,6 +12,7 @@ from bcverify.proof.tree import Checked, Inference
 from bcverify.rules import Rule, Starts
 from bcverify.search import settings
 from bcverify.search.part import Approach, Part, Plan, level_of
+from bcverify.search.tasks import Solve
 
 _NEARLY_WORST = 0.3
 """In a sum, the parts with at least this share of the worst one's risk are improved together."""
@@ -50,6 +51,12 @@ class Derivation(Approach):
         if self.proof:
             self.level = level_of(self.proof)
 
+    @property
+    def is_promising(self) -> bool:
+        """Whether it has many parts, and the first suggests that they will give a bound."""
+        many = len(self._counts) > settings.MANY_PARTS
+        return many and self.parts[0].level * len(self.parts) < 0.5
+
     def _combined(self, risks: Sequence[float]) -> float:
         return max(risks) if isinstance(self.rule, Starts) else sum(risks) + self._tail
 
@@ -75,9 +82,8 @@ class Derivation(Approach):
         plans = first.plans(cap)
         if first.level <= max(first.enough, settings.NEGLIGIBLE_RISK):
             return []
-        useful = first.level * count < 0.5
         dear = min(cap / 2 / count, settings.PILOT_STEP * count)
-        return [] if useful and plans and plans[0].seconds > dear else plans
+        return [] if self.is_promising and plans and plans[0].seconds > dear else plans
 
     def _for_the_largest(self, cap: float) -> Iterator[Plan]:
         worst = max(self._counts, key=lambda part: part.level)
@@ -113,7 +119,9 @@ class Derivation(Approach):
         seconds = sum(plan.seconds for plan in distinct if plan.moves[0].task)
         seconds += max((plan.seconds for plan in distinct if not plan.moves[0].task), default=0.0)
         sure &= not self._tail
-        return Plan(tuple(moves.values()), seconds, gain, required, sure, plans[0].ahead)
+        # Simulations go first, so that the solves that wait for them can all start.
+        ordered = sorted(moves.values(), key=lambda move: isinstance(move.task, Solve))
+        return Plan(tuple(ordered), seconds, gain, required, sure, plans[0].ahead)
 
     def _spare(self, part: Part, cap: float, share: float) -> Iterator[Plan]:
         for plan in part.plans(cap)[1:]:

@@ -14,6 +14,7 @@ from bcverify.proof.refutation import Counterexample
 from bcverify.proof.tree import Checked
 from bcverify.search import settings
 from bcverify.search.advice import Ending, advise
+from bcverify.search.derivation import Derivation
 from bcverify.search.leaves import Leaves
 from bcverify.search.part import Move, Part, Plan
 from bcverify.search.result import Attempt, Result
@@ -183,6 +184,9 @@ class Planner:
         if self._spec.target is not None:
             return settings.BUDGET_WITH_TARGET
         level, single = self._root.level, len(self._spec.problem.state.box) == 1
+        rules = (a for a in self._root.approaches if isinstance(a, Derivation))
+        if level >= 1 and any(rule.is_promising for rule in rules):
+            return settings.BUDGET_WITH_TARGET
         share = next((share for risk, share in settings.THRIFT if level < risk), 1.0)
         return share * (settings.ONE_STATE_BUDGET if single else settings.BUDGET)
 

@@ -13,6 +13,7 @@ BUDGET = 100.0
 """Seconds that a search may spend. Values that the user gave are tried whatever they cost."""
 ONE_STATE_BUDGET = 22.0
 BUDGET_WITH_TARGET = 480.0
+"""It also serves a first proof of many parts, once the first of them has succeeded."""
 THRIFT = ((1e-6, 0.4), (1e-4, 0.55))
 """Without a target, only this share of the budget is spent once the risk is below this level."""
 LEAST_WORTH = 0.15
@@ -115,7 +116,7 @@ CATCH_UP = 2.0
 OVERHEAD = 0.3
 """Seconds charged for opening an approach, so that a cheap climb is not interrupted."""
 GAINS = {
-    "gaussian": 6.0,
+    "gaussian": 1.75,
     "survey": 1.0,
     "region": 2.0,
     "pieces": 3.0,

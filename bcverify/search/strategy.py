@@ -35,7 +35,10 @@ def _add_polynomials(site: Site) -> None:
 
     if site.brief.options.family == (GAUSSIAN,) and not site.brief.refines:
         return
-    if site.part.label or {Trait.CONTINUOUS, Trait.DEADLINE} & site.problem.traits:
+    if (site.part.label and not site.hint) or {
+        Trait.CONTINUOUS,
+        Trait.DEADLINE,
+    } & site.problem.traits:
         site.look(add, first=True)
     else:
         templates.add_polynomials(site, None)
