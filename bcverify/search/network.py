@@ -38,7 +38,8 @@ def groups_of(problem: Problem) -> dict[frozenset[int], Group]:
 def neighbourhoods(problem: Problem, named: frozenset[int]) -> Iterator[tuple[int, ...]]:
     """Ever larger sets of variables to keep, until nothing else acts on them.
 
-    Each adds the strongest neighbours, and from the fourth on ever more layers of them.
+    Each adds the strongest neighbours, and from the fourth on ever more layers of them. A
+    variable that sums up others brings them along: as disturbances they would make it drift.
     """
     kept, round_ = sorted(named), 0
     while kept:
@@ -48,6 +49,8 @@ def neighbourhoods(problem: Problem, named: frozenset[int]) -> Iterator[tuple[in
             pulls = _pulls(problem, kept)
             least = _STRONG * max(pulls.values(), default=0.0) * (round_ < 3)
             kept += [i for i in pulls if pulls[i] >= least]
+        undamped = [i for i in kept[before:] if problem.system.dynamics[i][((i, 1),)] == 1]
+        kept += [j for j in _pulls(problem, undamped) if j not in kept]
         if len(kept) == before:
             return
 

@@ -57,7 +57,7 @@ def choose_tails(problem: Problem) -> Tails:
                 break
         else:
             close = so_far + left * late <= _CLOSE * (so_far + left * each) + _NEGLIGIBLE
-            if close.any() or steps == most:
+            if close.any() or steps == most or _is_hopeless(bounded, steps):
                 steps, arrival = int(close.argmax()) if close.any() else steps, None
                 break
         steps = min(4 * steps, most)
@@ -69,10 +69,14 @@ def choose_tails(problem: Problem) -> Tails:
         replace(b.way, crossings=bool(own > least)) for b, own in zip(bounded, sums, strict=True)
     )
     tails = Tails(tuple(ways), steps, arrival, fmpq(0))
-    if max((b.each[: steps + 1].max() for b in bounded), default=0.0) >= _HOPELESS:
+    if _is_hopeless(bounded, steps):
         return replace(tails, risk=fmpq(1))
     exact = sum(risks_of(problem, tails), fmpq(0))
     return replace(tails, risk=_short(max(exact, _LEAST_RISK)) if exact else exact)
+
+
+def _is_hopeless(bounded: Sequence[_Bounded], steps: int) -> bool:
+    return any(b.each[: steps + 1].max() >= _HOPELESS for b in bounded)
 
 
 def _short(risk: fmpq) -> fmpq:

@@ -38,6 +38,7 @@ _CASES = (
     _Case("room-ring", "10,000 rooms", (("N: 1000", "N: 10000"),)),
     _Case("room-ring", "200 rooms that differ, one job and core", _DIFFERENT, "--jobs 1", cores=1),
     _Case("room-ring", "200 rooms that differ, two jobs", _DIFFERENT, "--jobs 2", cores=2),
+    _Case("spring-ring", "100 states, as shipped"),
     *map(_springs, (100, 300, 1000)),
     *(_springs(100, steps) for steps in (10**3, 10**6)),
     _Case("protect-ct-hi-ord-4d-as-coded"),
