@@ -34,6 +34,7 @@ def _springs(states: int, steps: int = 200) -> _Case:
 
 _DIFFERENT = (("N: 1000", "N: 200"), ("0.06*(-1 - T[i])", "(0.059 + 0.002*i/N)*(-1 - T[i])"))
 _CASES = (
+    _Case("predator-prey-4d", "for all time"),
     _Case("room-ring", "1,000 rooms"),
     _Case("room-ring", "10,000 rooms", (("N: 1000", "N: 10000"),)),
     _Case("room-ring", "200 rooms that differ, one job and core", _DIFFERENT, "--jobs 1", cores=1),

@@ -14,9 +14,9 @@ LEAST_TARGETS = {
     "protect-room-1d": 0.99999,
     "protect-room-3d": 0.99999999,
     "protect-two-tanks": 0.9999999,
-    "protect-van-der-pol": 0.97,
-    "sbjl-contraction": 0.997,
-    "sbjl-room-3d": 0.2,
+    "protect-van-der-pol": 0.999,
+    "sbjl-contraction": 0.9996,
+    "sbjl-room-3d": 0.71,
     "sbjl-two-tank": 0.9999,
     "alternating": 0.999,
     "base": 0.9999,
@@ -24,8 +24,26 @@ LEAST_TARGETS = {
     "linear-6d": 0.998,
     "multiplicative": 0.9998,
     "whole-line": 0.99,
+    **dict.fromkeys(["pendulum", "fishery", "queue", "room-ring", "brownian"], 0.99),
+    **dict.fromkeys(["wide-state-set", "long-horizon", "imdp-ring-7d", "spring-ring"], 0.999999999),
+    **dict.fromkeys(["cubic-basin", "bounded-noise", "bounded-noise-logistic", "sure-safety"], 1),
+    **dict.fromkeys(["identity-map", "rotation", "fossil-ct-pendulum-reach"], 1),
+    **{name: 1 for name in SPECS if name.startswith("protect-ct-det-")},
+    "gust": 0.999,
+    "lucid-barr2": 0.995,
+    "lucid-barr3": 0.9999,
+    "two-wells": 0.9998,
+    "stochy-scaling-12d": 0.82,
+    "thin-unsafe-set": 0.9996,
+    "protect-ct-room-1d": 0.999999,
+    "protect-ct-linear-2d-as-coded": 0.9998,
+    "protect-ct-nonlinear-2d-as-coded": 0.9,
+    "protect-ct-hi-ord-4d-as-coded": 0.9995,
+    "settle": 0.98,
+    "imdp-switched-reach": 0.74,
+    "sumi-ct-gbm-reach": 0.9999,
 }
-LEFT_TO_THE_BENCHMARK = {"predator-prey-4d"}
+LEFT_TO_THE_BENCHMARK = {"predator-prey-4d", "lucid-barr2", "lucid-barr3", "torricelli"}
 
 
 @pytest.mark.parametrize("name", sorted({*SPECS, *LEAST_TARGETS}))

@@ -9,6 +9,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+import yaml
 
 from tests.manual.pages import agrees, blocks, exchanges
 
@@ -60,6 +61,12 @@ def follow(page, folder):
 def test_the_page_does_what_it_shows(page, tmp_path):
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
     follow((ROOT / page).read_text(encoding="utf-8"), tmp_path)
+
+
+def test_the_readme_shows_the_spec_that_it_runs():
+    shown = dict(blocks((ROOT / "README.md").read_text(encoding="utf-8")))["yaml"]
+    shipped = (ROOT / "specs/models/pendulum.yaml").read_text(encoding="utf-8")
+    assert yaml.safe_load(shown) == yaml.safe_load(shipped)
 
 
 @pytest.mark.parametrize(
