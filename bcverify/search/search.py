@@ -67,15 +67,17 @@ class Search:
     def start_next(self, executor: Executor, alone: bool = False) -> bool:
         """Start the first upcoming task that is worth starting. `alone`, it may take every core.
 
-        A large task is not started on a guess, and nothing is started on a guess beside it.
+        A large task is not started on a guess, and nothing is started on a guess beside it. A lone
+        one waits for its turn, so that one worker will do.
         """
-        wanted = {*self._upcoming[:1], *self._planner.leading}
-        calm = all(task.seconds <= settings.LARGE for task in wanted)
+        leading = self._planner.leading
+        calm = all(task.seconds <= settings.LARGE for task in (*self._upcoming[:1], *leading))
+        lone = not calm and len(leading) == 1
+        wanted = {*self._upcoming[:1], *(() if lone else leading)}
         for task in self._upcoming:
             worth_it = task in wanted or (calm and task.seconds <= settings.LARGE)
             if worth_it and task not in self.running and task not in self._held:
-                lone = alone and not calm and len(self._planner.leading) == 1
-                threads = usable_cores() if lone else None
+                threads = usable_cores() if lone and alone else None
                 ticket = executor.start(task, self._interrupt.wake, threads=threads)
                 self.running[task], self._doubts = (ticket, time.monotonic()), executor.is_remote
                 return True

@@ -93,7 +93,7 @@ class _Method:
         self._kept: deque[Iterate] = deque(maxlen=tuning.kept)
         self._idle = self._short_steps = 0
         self._mark = 1.0  # an objective below this is progress
-        self._correctors = tuning.correctors * _is_large(stacks, tuning)
+        self._is_large = _is_large(stacks, tuning)
         self._infeasible = 1.0  # the share of the first residual that is left
 
     def run(self) -> Solution:
@@ -193,7 +193,7 @@ class _Method:
         )
         drop = self._rho - max(reading.least_rho, sigma * self._rho)
         solve = partial(self._newton.rough, drop=drop, dual=reading.dual_residual)
-        direction = self._lengthened(solve(sums), mu, solve)
+        direction = self._lengthened(solve(sums), mu, solve) if self._is_large else solve(sums)
         self._newton.refine(direction, sigma)
         return direction, drop
 
@@ -202,8 +202,8 @@ class _Method:
     ) -> Direction:
         """Gondzio's correctors, which use the factorisation again to allow a longer step."""
         tuning = self._tuning
-        lengths = self._lengths(direction) if self._correctors else (1.0, 1.0)
-        for _ in range(self._correctors):
+        lengths = self._lengths(direction)
+        for _ in range(tuning.correctors):
             if min(lengths) >= tuning.long_step:
                 break
             aim = [min(1.0, length / tuning.step + tuning.ambition) for length in lengths]
@@ -221,16 +221,17 @@ class _Method:
     def _length(self, side: PerCone) -> float:
         """Up to 1, and well short of the boundary."""
         least = -self._tuning.step
+        if self._is_large:
+            work = partial(Stack.least_below, known=least)
+            return -self._tuning.step / min(self._newton.each(work, side))
         for stack, own in zip(self._stacks, side, strict=True):
             least = stack.least_below(own, least)
         return -self._tuning.step / least
 
     def _advance(self, direction: Direction, drop: float) -> None:
-        dual = direction.dual()
-        primal_length, dual_length = lengths = self._length(direction.primal), self._length(dual)
-        self._newton.each(
-            lambda stack, *own: stack.move(lengths, *own), direction.y, direction.primal, dual
-        )
+        primal_length, dual_length = lengths = self._lengths(direction)
+        steps = direction.y, direction.primal, direction.dual()
+        self._newton.each(lambda stack, *own: stack.move(lengths, *own), *steps)
         self._z = self._z + primal_length * direction.z
         self._rho -= dual_length * drop
         self._infeasible *= 1 - primal_length

@@ -96,11 +96,9 @@ class Newton:
     def _add_solution(
         self, direction: Direction, defects: Sequence[Array], dual: Array, plain_only: bool = False
     ) -> None:
-        whitened = [b.whiten(d, plain_only) for b, d in zip(self._stacks, defects, strict=True)]
-        rhs = -dual
-        for stack, own in zip(self._stacks, whitened, strict=True):
-            rhs += stack.pull(own, len(rhs), whitened=True)
-        z = self._fronts.solve(rhs)
+        whitened = self.each(lambda stack, own: stack.whiten(own, plain_only), defects)
+        pulls = self.each(lambda stack, own: stack.pull(own, len(dual), whitened=True), whitened)
+        z = self._fronts.solve(sum(pulls, -dual))
         direction.z += z
         for i, (y, lifted) in enumerate(self.each(lambda b, own: b.complete(own, z), whitened)):
             direction.y[i] += y
