@@ -13,26 +13,9 @@ from benchmarks.measure import (
     print_table,
     prove,
     run,
-    shown,
     spec_path,
     without_target,
 )
-
-_FIXED = (
-    ("predator-prey-4d", "--family chain --degree 6 --ell 2 --horizon 1000"),
-    ("sbjl-contraction", "--family chain --degree 8 --ell 10"),
-    ("sbjl-contraction", "--family chain --degree 8 --ell 100 --horizon 100"),
-)
-
-
-def report_fixed(options: Options) -> bool:
-    def rows() -> Iterator[Sequence[object]]:
-        for name, flags in _FIXED:
-            if options.wants(title := f"{name} `{flags}`"):
-                spec = without_target(name, options.folder)
-                yield title, *options.medians(partial(prove, spec, flags))[0].cells()
-
-    return print_table("synth and check", ("Case", *PROOF_COLUMNS), rows())
 
 
 def report_search(options: Options) -> bool:
@@ -41,9 +24,9 @@ def report_search(options: Options) -> bool:
             if options.wants(title := f"{path.parent.name}/{path.stem}"):
                 spec = without_target(path.stem, options.folder)
                 (proof,) = options.medians(partial(prove, spec))
-                yield title, shown(proof.report["bound"]), *proof.cells()
+                yield title, *proof.cells()
 
-    return print_table("Default search, with no target", ("Spec", "Bound", *PROOF_COLUMNS), rows())
+    return print_table("Default search, with no target", ("Spec", *PROOF_COLUMNS), rows())
 
 
 def report_batch(options: Options) -> bool:
