@@ -67,7 +67,8 @@ def command(path: Path, style: str, part: str | None, everything: bool) -> None:
 
 def _module(path: Path, name: str, result: "Result", part: str | None) -> str:
     from bcverify.proof.certificate import Certificate
-    from bcverify.show.parts import chosen, no_polynomials, numbered, whole_of
+    from bcverify.report.tree import numbered
+    from bcverify.show.parts import chosen, no_polynomials, whole_of
     from bcverify.show.python import render
     from bcverify.show.theorem import claim
     from bcverify.show.wording import listed

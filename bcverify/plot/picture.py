@@ -21,9 +21,10 @@ from bcverify.plot.subject import Subject, cells
 from bcverify.plot.view import choose_axes, choose_view
 from bcverify.proof.tree import Checked
 from bcverify.report.rounding import format_bound
+from bcverify.report.tree import numbered
 from bcverify.search.result import Result
 from bcverify.show.claim import success
-from bcverify.show.parts import WHOLE, Branch, best_of, chosen, numbered, whole_of
+from bcverify.show.parts import WHOLE, Branch, best_of, chosen, whole_of
 from bcverify.show.wording import hull_of, listed, number
 from bcverify.spec.quoting import label
 

@@ -102,8 +102,8 @@ def _leaf(node: Node, scope: Scope) -> Certificate | Tails:
     return Tails(tuple(ways), natural(parts["steps"]), arrival, scope.number(parts["risk"]))
 
 
-def write_proof(root: Checked) -> list[object]:
-    """A node that serves several parts is written once."""
+def numbered(root: Checked) -> dict[Checked, int]:
+    """Each node's place in a report's `proof`: before its parts, and the root at 0."""
     finished: dict[Checked, None] = {}
 
     def visit(checked: Checked) -> None:
@@ -113,7 +113,12 @@ def write_proof(root: Checked) -> list[object]:
             finished[checked] = None
 
     visit(root)
-    numbers = {checked: i for i, checked in enumerate(reversed(finished))}
+    return {checked: i for i, checked in enumerate(reversed(finished))}
+
+
+def write_proof(root: Checked) -> list[object]:
+    """A node that serves several parts is written once."""
+    numbers = numbered(root)
     return [_write_node(checked, numbers) for checked in numbers]
 
 

@@ -12,9 +12,10 @@ from bcverify.model.traits import Trait
 from bcverify.proof.certificate import Certificate
 from bcverify.proof.tree import Checked, Inference
 from bcverify.report.rounding import format_risk
+from bcverify.report.tree import numbered
 from bcverify.rules import Confinement, Failures, Projection, Region, Rule, Starts
 from bcverify.show import wording
-from bcverify.show.parts import Branch, numbered
+from bcverify.show.parts import Branch
 from bcverify.show.wording import counted, listed, title
 
 _CHECKED = "checked in exact arithmetic"

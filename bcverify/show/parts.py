@@ -7,6 +7,7 @@ from flint import fmpq
 
 from bcverify.model.problem import Problem
 from bcverify.proof.tree import Checked, Inference
+from bcverify.report.tree import numbered
 from bcverify.rules import Projection, Rule, Starts
 from bcverify.search.result import Result
 from bcverify.spec.errors import InputError
@@ -71,20 +72,6 @@ def _projected(checked: Checked) -> Checked:
     node = checked.node
     projects = isinstance(node, Inference) and isinstance(node.rule, Projection)
     return checked.parts[0] if projects else checked
-
-
-def numbered(root: Checked) -> dict[Checked, int]:
-    """Each node's place in a report's `proof`: before its parts, and the root at 0."""
-    finished: dict[Checked, None] = {}
-
-    def visit(checked: Checked) -> None:
-        if checked not in finished:
-            for part in reversed(checked.parts):
-                visit(part)
-            finished[checked] = None
-
-    visit(root)
-    return {checked: i for i, checked in enumerate(reversed(finished))}
 
 
 def whole_of(result: Result) -> Checked | None:

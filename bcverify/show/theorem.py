@@ -7,11 +7,12 @@ from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Certificate
 from bcverify.proof.tree import Checked, Inference
 from bcverify.report.rounding import format_bound, format_risk
+from bcverify.report.tree import numbered
 from bcverify.search.result import Result
 from bcverify.show.certificate import certificate_sections
 from bcverify.show.claim import conditions, describe
 from bcverify.show.notation import Notation
-from bcverify.show.parts import Branch, best_of, numbered, whole_of
+from bcverify.show.parts import Branch, best_of, whole_of
 from bcverify.show.problem import problem_sections
 from bcverify.show.run import run_section
 from bcverify.show.section import Section
