@@ -98,11 +98,15 @@ class _Method:
 
     def run(self) -> Solution:
         readings: list[_Reading] = []
+        rose = 0
         for _ in range(self._tuning.iterations):
             readings.append(reading := self._read())
             self._keep(reading)
+            before = readings[-2:][0].objective
+            if not self._kept and 0 < self._tuning.rise * before < reading.objective < 1:
+                self._short_steps, rose = 0, len(readings) - 1
             surest = min(range(len(readings)), key=lambda i: readings[i].doubt)
-            if status := self._verdict(reading, len(readings) - 1 - surest):
+            if status := self._verdict(reading, len(readings) - 1 - max(surest, rose)):
                 break
             try:
                 self._newton.factor()

@@ -69,6 +69,8 @@ class Tuning:
     short_step: float = 0.03
     short_steps: int = 5
     """This many short steps in a row are a stall."""
+    rise: float = 1.2
+    """Before the first usable point, an objective that rises by this factor renews all patience."""
     kept: int = 4
     """How many of the last usable points to hand to the exact check."""
 

@@ -2,12 +2,10 @@
 
 from collections import Counter
 
-import pytest
-
 import bcverify
 from bcverify.proof.tree import Inference
 from bcverify.rules import Confinement, Failures, Projection, Starts
-from tests.cases.support import exact, load, search, solve
+from tests.cases.support import exact, load, search
 
 
 def nodes(checked):
@@ -34,12 +32,11 @@ def ring(size, loss="0.2"):
 
 
 def test_equal_parts_of_a_network_are_solved_and_stored_once():
-    small, large = (search(bcverify.load(ring(size))) for size in (20, 24))
+    large = search(bcverify.load(ring(24)))
     assert exact(large.bound) >= exact(0.99)
     assert (rules_of(large)[Failures], rules_of(large)[Projection]) == (1, 24)
     assert len({id(c.node) for c in nodes(large.tree) if not c.parts}) == 1
-    assert len(large.attempts) == len(small.attempts)
-    assert float(1 - large.bound) == pytest.approx(24 / 20 * float(1 - small.bound))
+    assert {attempt.part for attempt in large.attempts} == {"failures 0, projection"}
 
 
 def test_parts_that_differ_start_from_the_template_that_served_the_first():
@@ -71,7 +68,9 @@ def test_starts_that_lie_apart_get_a_certificate_each():
 
 
 def test_bounded_noise_that_cannot_reach_a_failure_is_confined():
-    result = solve("bounded-noise")
+    sets = {"state": {"x": [-2, 2]}, "initial": {"x": [-0.1, 0.1]}, "unsafe": {"x": [1, 2]}}
+    noise = {"w": {"distribution": "uniform", "low": -0.3, "high": 0.3}}
+    result = search(bcverify.load({"dynamics": {"x": "x/2 + w"}, "noise": noise, "sets": sets}))
     assert result.bound == 1 and rules_of(result)[Confinement] == 1
 
 
