@@ -49,6 +49,7 @@ PAST_A_LIMIT = {
     "vector": (HORIZON, "vectors: {x: 1e9}"),
     "calls": (HORIZON, "define:\n  d0: x" + NESTED),
     "doubling calls": (HORIZON, "define:\n  d0: x" + DOUBLED),
+    "many calls": (DYNAMICS, "if(x != 3 and eye(99) > x, x, w)"),
     "outer product": (DYNAMICS, "x*x'*x", HORIZON, "vectors: {x: 10000}"),
     "dense inequality": (UNSAFE, "{where: sum(x) >= 1}", HORIZON, "vectors: {x: 10000}"),
     "horizon": (HORIZON, "horizon: 1e9000"),

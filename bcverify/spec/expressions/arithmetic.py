@@ -15,7 +15,7 @@ Terms = Mapping[Monomial, fmpq]
 """Those of a `Formula`. They are shared, so only a sum that is being built may be changed."""
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
-_CALL_WORK, _CHARACTERS_PER_UNIT = 4, 200
+_CALL_WORK, _CHARACTERS_PER_UNIT = 16, 200
 
 
 def number(value: fmpq | int) -> Terms:
