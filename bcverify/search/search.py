@@ -64,14 +64,19 @@ class Search:
         """How many tasks the plan that is under way still waits for."""
         return len(self._planner.leading)
 
+    @property
+    def _is_calm(self) -> bool:
+        """Whether no large task is due."""
+        due = (*self._upcoming[:1], *self._planner.leading)
+        return all(task.seconds <= settings.LARGE for task in due)
+
     def start_next(self, executor: Executor, alone: bool = False) -> bool:
         """Start the first upcoming task that is worth starting. `alone`, it may take every core.
 
         A large task is not started on a guess, and nothing is started on a guess beside it. A lone
         one waits for its turn, so that one worker will do.
         """
-        leading = self._planner.leading
-        calm = all(task.seconds <= settings.LARGE for task in (*self._upcoming[:1], *leading))
+        leading, calm = self._planner.leading, self._is_calm
         lone = not calm and len(leading) == 1
         wanted = {*self._upcoming[:1], *(() if lone else leading)}
         for task in self._upcoming:
@@ -95,6 +100,8 @@ class Search:
             self.error = error
             self._end(error.cause)
         wanted = set(self._upcoming)
+        if self.spec.target is not None and not self._is_calm:  # it may well end the search
+            wanted = {*self._upcoming[:1], *self._planner.leading}
         for task in [task for task in self.running if task not in wanted]:
             if self.is_over or task.seconds > settings.WORTH_FINISHING:
                 self.running.pop(task)[0].stop()

@@ -95,6 +95,8 @@ class _Method:
         self._mark = 1.0  # an objective below this is progress
         self._is_large = _is_large(stacks, tuning)
         self._infeasible = 1.0  # the share of the first residual that is left
+        if self._is_large:
+            self._newton.each(Stack.start_with_masses)
 
     def run(self) -> Solution:
         readings: list[_Reading] = []
@@ -181,6 +183,8 @@ class _Method:
             for cone, p in zip(stack.grams, own, strict=False)
         )
         sigma = max(gap / reading.gap, 0.0) ** max(1.0, 3 * min(primal, dual) ** 2)
+        if self._is_large and not self._infeasible:
+            sigma *= self._tuning.boldness
         wasted = self._tuning.defect * self._tuning.price_gap * reading.price / reading.gap
         # Residuals and margins can fall at one rate to the end. Only a full step parts them.
         settled = reading.doubt < self._tuning.relative_gap * reading.objective
@@ -198,7 +202,7 @@ class _Method:
         drop = self._rho - max(reading.least_rho, sigma * self._rho)
         solve = partial(self._newton.rough, drop=drop, dual=reading.dual_residual)
         direction = self._lengthened(solve(sums), mu, solve) if self._is_large else solve(sums)
-        self._newton.refine(direction, sigma)
+        self._newton.refine(direction, sigma, fine=self._is_large)
         return direction, drop
 
     def _lengthened(

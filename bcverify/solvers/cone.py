@@ -44,6 +44,10 @@ class Cone:
         """The entries of each constraint's X."""
         return (self.factor @ self.factor.mT).reshape(len(self.factor), -1)
 
+    def unscaled(self, direction: Array) -> Array:
+        """The entries of R direction Rᵀ."""
+        return (self.scaling @ direction @ self.scaling.mT).reshape(len(direction), -1)
+
     def apply(self, direction: Array) -> Array:
         """G(direction), at the samples."""
         values = np.einsum("gbni,gbni->gbi", direction @ self._scaled, self._scaled)

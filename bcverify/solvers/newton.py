@@ -73,7 +73,7 @@ class Newton:
         self._add_solution(direction, self._defects(direction), dual)
         return direction
 
-    def refine(self, direction: Direction, sigma: float) -> None:
+    def refine(self, direction: Direction, sigma: float, fine: bool) -> None:
         """In place, until each constraint's error is within its tolerance.
 
         Combinations magnify the rounding errors of a defect itself, so only the first round heeds
@@ -82,7 +82,7 @@ class Newton:
         tolerances = [stack.tolerance(sigma) for stack in self._stacks]
         last = np.inf
         for done in range(self._tuning.refinements):
-            defects = self._defects(direction)
+            defects = self._defects(direction, fine)
             pairs = zip(defects, tolerances, strict=True)
             excess = max(float((np.abs(d).max(axis=1) / t).max()) for d, t in pairs)
             if not excess > 1 or (done > 1 and excess > self._tuning.contraction * last):
@@ -90,8 +90,9 @@ class Newton:
             self._add_solution(direction, defects, np.zeros_like(direction.z), done > 0)
             last = excess
 
-    def _defects(self, direction: Direction) -> list[Array]:
-        return self.each(lambda stack, own: stack.defect(direction.z, own), direction.primal)
+    def _defects(self, direction: Direction, fine: bool = False) -> list[Array]:
+        defect = Stack.fine_defect if fine else Stack.defect
+        return self.each(lambda stack, own: defect(stack, direction.z, own), direction.primal)
 
     def _add_solution(
         self, direction: Direction, defects: Sequence[Array], dual: Array, plain_only: bool = False

@@ -53,12 +53,16 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`free` is F_g, with the columns of each of `groups` in turn."""
+    """`free` is F_g, with the columns of each of `groups` in turn.
+
+    The dual variable is a measure on the constraint's region, and `mass` is a guess at its total.
+    """
 
     pattern: Pattern
     groups: tuple[int, ...]
     free: Array
     rhs: Array
+    mass: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

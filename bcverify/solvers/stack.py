@@ -42,7 +42,7 @@ class Stack:
         least_margin: float,
         tuning: Tuning,
     ) -> None:
-        constraints = [program.constraints[g] for g in members]
+        self._constraints = constraints = [program.constraints[g] for g in members]
         patterns = [constraint.pattern for constraint in constraints]
         self.members, self.rows, count = members, patterns[0].rows, len(members)
         self._least_margin, self._tuning = least_margin, tuning
@@ -91,6 +91,18 @@ class Stack:
         self._expected: Array | None = None
         self._floor = self._error = self._rounding = np.zeros(count)
 
+    def start_with_masses(self) -> None:
+        """Spread each mass over the samples in its region, and shrink X so that X S stays.
+
+        A dual variable can only about double in one step, so it is slow to get there from 0.
+        """
+        for y, constraint in zip(self.y, self._constraints, strict=True):
+            inside = np.all([block.weights >= 0 for block in constraint.pattern.blocks], axis=0)
+            y[inside] = -constraint.mass / max(inside.sum(), 1)
+        for cone in self.cones:
+            point, dual = cone.point, cone.adjoint(-self.y, None)
+            cone.move(point @ np.linalg.solve(point + dual, point) - point, dual)
+
     @property
     def margins(self) -> Array:
         return self._margin.factor.ravel() ** 2 + self._least_margin
@@ -112,10 +124,7 @@ class Stack:
         """Take the residual b - F z - A(X) - t e, and say whether the margins can absorb it."""
         own, tuning, safety = z[self._columns], self._tuning, self._safety
         residual = self._rhs - np.matvec(self._free, own)
-        primal = np.concatenate([cone.primal() for cone in self.cones], axis=1)
-        for which, evaluation, coefficients in self._runs:
-            residual[which] -= (coefficients @ primal[which].T).T
-            self.residual[which] = residual[which] @ evaluation.T
+        self.residual = self._subtract(residual, [cone.primal() for cone in self.cones])
         self._rounding = _ROUNDING * np.vecdot(self._free_sizes, np.abs(own))
         self._error = np.abs(residual).sum(axis=1) + self._rounding
         if self._expected is not None:
@@ -124,6 +133,14 @@ class Stack:
             self._floor = np.maximum(needed, tuning.margin_memory * self._floor)
         self._expected = residual
         return bool((safety * self._error < self.margins).all())
+
+    def _subtract(self, rows: Array, entries: Sequence[Array]) -> Array:
+        """Take A of each cone's entries from the rows, in place. Returns them at the samples."""
+        primal, sampled = np.concatenate(entries, axis=1), np.empty_like(rows)
+        for which, evaluation, coefficients in self._runs:
+            rows[which] -= np.asarray(coefficients @ primal[which].T).T
+            sampled[which] = rows[which] @ evaluation.T
+        return sampled
 
     def factor(self, spread: Spread) -> None:
         for batch in self._batches:
@@ -170,6 +187,13 @@ class Stack:
         for cone, direction in zip(self.cones, primal, strict=True):
             left -= cone.apply(direction)
         return np.asarray(left)
+
+    def fine_defect(self, z: Array, primal: Sequence[Array]) -> Array:
+        """The same, summed in the program's basis: interpolation magnifies errors at samples."""
+        assert self._expected is not None
+        left = self._expected - np.matvec(self._free, z[self._columns])
+        steps = zip(self.cones, primal, strict=True)
+        return self._subtract(left, [cone.unscaled(direction) for cone, direction in steps])
 
     def whiten(self, rows: Array, plain_only: bool) -> Array:
         return np.concatenate(

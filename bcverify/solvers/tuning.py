@@ -21,6 +21,8 @@ class Tuning:
     """Below a long step, one aims this much further, and is kept if it gains at least this."""
     spread: float = 10.0
     """The factor by which it lets X S stray from μ I."""
+    boldness: float = 0.4
+    """With these correctors, a feasible point aims at this share of Mehrotra's μ."""
     recentring: float = 0.5
     """The least share of μ to aim at when the objective is settled but no point is usable."""
     margin_weight: float = 0.3

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
+from bcverify.families.scheme import ONE, Weights
 from bcverify.model.polynomial import Exponent
-from bcverify.numeric.floats import to_exact
+from bcverify.numeric.floats import to_exact, to_float
 from bcverify.proof.certificate import Term, Witness
 from bcverify.proof.obligations import Obligation
 from bcverify.solvers.program import Constraint
@@ -41,8 +42,11 @@ class Identity:
     def witness(self, terms: tuple[Term, ...]) -> Witness:
         return self.region.witness(self.obligation, terms)
 
-    def constraint(self) -> tuple[Constraint, fmpq]:
-        """The identity divided by a power of two, and that power."""
+    def constraint(self, risk: Weights) -> tuple[Constraint, fmpq]:
+        """The identity divided by a power of two, and that power. `risk` is the scheme's.
+
+        A step's dual variable is the law of the state, summed over the times at which it is used.
+        """
         rows = {a: i for i, a in enumerate(self.layout.rows)}
         rhs = self.known.matrix(rows)[:, 0]
         parts = [image.matrix(rows) for image in self.images.values()]
@@ -50,4 +54,6 @@ class Identity:
         size = max(np.abs(free).max(initial=0), np.abs(rhs).max()) or 1.0
         scale = to_exact(size**_SCALING if size > 1 else size, bits=1)
         pattern, groups = pattern_of(self.layout), tuple(self.images)
-        return Constraint(pattern, groups, free / float(scale), rhs / float(scale)), scale
+        uses = max((risk.get(name, ONE) for _, name, _ in self.obligation.summands), default=ONE)
+        mass = to_float(uses * scale) if self.obligation.role else 0.0
+        return Constraint(pattern, groups, free / float(scale), rhs / float(scale), mass), scale

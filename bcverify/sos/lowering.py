@@ -43,7 +43,8 @@ class Lowering:
         self._template = self._unknowns()
         open_duties = [o for o in self._duties.obligations if not self._is_plain(o)]
         self._identities = self._match(open_duties + self._signs_of_constants())
-        constraints, self._scales = zip(*map(Identity.constraint, self._identities), strict=True)
+        scaled = (identity.constraint(self._duties.scheme.risk) for identity in self._identities)
+        constraints, self._scales = zip(*scaled, strict=True)
         self.program = Program(self._template.costs(), constraints)
 
     def _settle(self, fixed: Mapping[str, Polynomial]) -> dict[str, Polynomial]:

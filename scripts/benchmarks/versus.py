@@ -1,5 +1,6 @@
 """The same commands, given in turn to another version and to the checkout."""
 
+import compileall
 import io
 import os
 import shutil
@@ -42,6 +43,7 @@ def report(options: Options) -> bool:
             yield title, "other", *old.cells(), ""
             yield "", "checkout", *new.cells(), f"{old.seconds / new.seconds:.1f}"
 
+    compileall.compile_dir(ROOT / "bcverify", quiet=1)  # as pip does for the other version
     header = ("Command", "Version", *PROOF_COLUMNS, "Ratio")
     return print_table(f"The checkout against {options.against}", header, rows())
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
+from bcverify.search import settings
 from bcverify.search.schedule import drive
 from bcverify.search.search import Search
 from bcverify.spec.reader import read_spec
@@ -90,3 +91,17 @@ def test_only_as_many_specs_are_open_as_there_are_slots(case):
         opened.remove(search)
         ended += 1
     assert (ended, executor.most) == (40, 3)
+
+
+def test_a_guess_makes_way_for_a_large_task_that_may_meet_the_target(case, monkeypatch):
+    spec, solve = case
+    monkeypatch.setattr(settings, "WORTH_FINISHING", -1.0)
+    search, executor = Search(spec), Shuffler(9, solve)
+    while search.start_next(executor):
+        pass
+    guessing = len(executor.tasks)
+    search.advance()
+    assert len(executor.tasks) == guessing
+    monkeypatch.setattr(settings, "LARGE", 0.0)
+    search.advance()
+    assert guessing > len(executor.tasks) == 1 + search.parts_left

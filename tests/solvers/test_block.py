@@ -1,5 +1,7 @@
 """The block method and its parts, against closed forms and dense linear algebra."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.polynomial import chebyshev
@@ -122,6 +124,18 @@ def test_patterns_of_one_shape_share_a_stack_and_keep_their_own_regions():
         constraints.append(Constraint(pattern, (g,), -np.eye(3, 1), -np.array([0.1, 0.1, 0.0])))
     solution = block.solve(Program((np.ones(1),) * 3, tuple(constraints)), Settings())
     assert solution.iterates[0].free == pytest.approx([0.2, 0.125, 0.175], abs=3e-4)
+
+
+def test_a_guess_at_the_dual_mass_saves_iterations_and_keeps_the_optimum():
+    """Minimise 10^4 z subject to z ≥ p, whose dual is a measure of total 10^4."""
+    p = np.random.default_rng(0).normal(size=9) / 20 + np.eye(9)[0] * 0.3
+    maximum = chebyshev.chebval(np.linspace(-1, 1, 200_001), p).max()
+    (constraint,) = least_upper_bound(p / 1e4).constraints
+    programs = (Program((np.full(1, 1e4),), (replace(constraint, mass=m),)) for m in (0, 1e4))
+    blind, told = (block.solve(own, Settings(), Tuning(stack_entries=1)) for own in programs)
+    assert told.iterations < blind.iterations
+    for solution in (blind, told):
+        assert maximum <= solution.iterates[0].objective <= maximum * 1.001
 
 
 def test_threads_change_no_bit(monkeypatch):
