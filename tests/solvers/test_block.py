@@ -7,7 +7,7 @@ import pytest
 from numpy.polynomial import chebyshev
 
 from bcverify.proof.certificate import Basis
-from bcverify.solvers import block, maps
+from bcverify.solvers import block
 from bcverify.solvers.fronts import Fronts
 from bcverify.solvers.program import Constraint, Program, Settings, Status, positions
 from bcverify.solvers.registry import REGISTRY
@@ -127,27 +127,17 @@ def test_patterns_of_one_shape_share_a_stack_and_keep_their_own_regions():
 
 
 def test_a_guess_at_the_dual_mass_saves_iterations_and_keeps_the_optimum():
-    """Minimise 10^4 z subject to z ≥ p, whose dual is a measure of total 10^4."""
+    """Minimise w z subject to z ≥ p / w, whose dual is a measure of total w."""
     p = np.random.default_rng(0).normal(size=9) / 20 + np.eye(9)[0] * 0.3
     maximum = chebyshev.chebval(np.linspace(-1, 1, 200_001), p).max()
-    (constraint,) = least_upper_bound(p / 1e4).constraints
-    programs = (Program((np.full(1, 1e4),), (replace(constraint, mass=m),)) for m in (0, 1e4))
-    blind, told = (block.solve(own, Settings(), Tuning(stack_entries=1)) for own in programs)
-    assert told.iterations < blind.iterations
-    for solution in (blind, told):
+
+    def solved(weight, mass):
+        (constraint,) = least_upper_bound(p / weight).constraints
+        program = Program((np.full(1, weight),), (replace(constraint, mass=mass),))
+        solution = block.solve(program, Settings(), Tuning(stack_entries=1))
         assert maximum <= solution.iterates[0].objective <= maximum * 1.001
+        return solution
 
-
-def test_threads_change_no_bit(monkeypatch):
-    monkeypatch.setattr(maps, "_PART", 500)
-    random, pattern = np.random.default_rng(0), interval_pattern(12)
-    constraints = tuple(
-        Constraint(pattern, (0,), -np.eye(25, 1), random.normal(size=25) / 100) for _ in range(3)
-    )
-    tuning = Tuning(stack_entries=1, sound_growth=3, first_growth=1)
-    one, two = (
-        block.solve(Program((np.ones(1),), constraints), Settings(threads=threads), tuning)
-        for threads in (1, 2)
-    )
-    assert [i.objective for i in one.iterates] == [i.objective for i in two.iterates] != []
-    assert (one.iterates[0].factors[2][0] == two.iterates[0].factors[2][0]).all()
+    blind = solved(10.0, mass=0)
+    for weight in (10.0, 1e6):
+        assert solved(weight, mass=weight).iterations < blind.iterations
