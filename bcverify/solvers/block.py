@@ -18,8 +18,8 @@ import numpy as np
 
 from bcverify.solvers.newton import Direction, Newton, PerCone
 from bcverify.solvers.program import Array, Iterate, Pattern, Program, Settings, Solution, Status
-from bcverify.solvers.schur import Spread
 from bcverify.solvers.stack import Stack, shape_of
+from bcverify.solvers.threads import Spread, side_by_side
 from bcverify.solvers.tuning import Tuning
 
 
@@ -42,12 +42,9 @@ def solve(program: Program, settings: Settings, tuning: Tuning | None = None) ->
     stacks = _stacks(program, settings, tuning)
     if settings.threads == 1 or not _is_large(stacks, tuning):
         return _Method(program, settings, tuning, stacks, (map, map)).run()
-    # Stacks are few and unequal. With a spare thread, no core waits for the last of them.
-    with (
-        ThreadPoolExecutor(settings.threads + 1) as outer,
-        ThreadPoolExecutor(settings.threads) as inner,
-    ):
-        return _Method(program, settings, tuning, stacks, (outer.map, inner.map)).run()
+    # Stacks are few and unequal, so the parts of the last one go to the cores that have finished.
+    with side_by_side(settings.threads) as outer, ThreadPoolExecutor(settings.threads) as inner:
+        return _Method(program, settings, tuning, stacks, (outer, inner.map)).run()
 
 
 def _stacks(program: Program, settings: Settings, tuning: Tuning) -> list[Stack]:

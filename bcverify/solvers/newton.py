@@ -15,8 +15,8 @@ import numpy as np
 
 from bcverify.solvers.fronts import Fronts
 from bcverify.solvers.program import Array, Program
-from bcverify.solvers.schur import Spread
 from bcverify.solvers.stack import Stack
+from bcverify.solvers.threads import Spread
 from bcverify.solvers.tuning import Tuning
 
 T = TypeVar("T")

@@ -9,8 +9,7 @@ Pivoting makes the rows of W rise in size, so that its large rounding errors fal
 that G all but ignores.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg.lapack import dpstrf
@@ -19,10 +18,8 @@ from bcverify.solvers import triangles
 from bcverify.solvers.cone import Cone
 from bcverify.solvers.maps import Map
 from bcverify.solvers.program import Array, Indices
+from bcverify.solvers.threads import Spread
 from bcverify.solvers.tuning import MAX_ROOT_ENTRIES, Tuning
-
-Spread = Callable[..., Iterable[Any]]
-"""`map`, or a pool's."""
 
 _LEAST_SHIFT, _SHIFTS = 1e-15, (1e-13, 1e-11, 1e-9)
 """Relative additions to the diagonal, tried in turn while rounding leaves it indefinite."""

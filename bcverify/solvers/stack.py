@@ -14,7 +14,8 @@ from scipy.sparse import csr_array, hstack
 from bcverify.solvers.cone import Cone
 from bcverify.solvers.program import Array, Block, Indices, Pattern, Program, positions
 from bcverify.solvers.scalars import Scalars
-from bcverify.solvers.schur import Spread, Whitening
+from bcverify.solvers.schur import Whitening
+from bcverify.solvers.threads import Spread
 from bcverify.solvers.tuning import Tuning
 
 _ROUNDING = 2.0**-53
