@@ -200,6 +200,8 @@ class _Method:
         solve = partial(self._newton.rough, drop=drop, dual=reading.dual_residual)
         direction = self._lengthened(solve(sums), mu, solve) if self._is_large else solve(sums)
         self._newton.refine(direction, sigma, fine=self._is_large)
+        bearable = self._tuning.dual_error * reading.gap
+        self._newton.watch_dual(direction, reading.dual_residual, self._z, bearable)
         return direction, drop
 
     def _lengthened(

@@ -90,12 +90,12 @@ class Fronts:
                 front.children.append((child, _runs(every, self._fronts[child].later)))
             self._fronts.append(front)
         self._factors: list[tuple[Array, Array]] = []  # each front's pivot and coupling rows
-        self._uses_qr = False
+        self.uses_qr = False
 
     def factor(self, rows: Sequence[Array]) -> None:
         """`rows[g]` holds constraint g's rows of K; columns past its own are ignored."""
-        self._uses_qr = self._uses_qr or not self._cholesky(rows)
-        if self._uses_qr:
+        self.uses_qr = self.uses_qr or not self._cholesky(rows)
+        if self.uses_qr:
             self._qr(rows)
 
     def _cholesky(self, rows: Sequence[Array]) -> bool:

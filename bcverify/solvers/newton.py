@@ -54,8 +54,19 @@ class Newton:
         return list(self._over_stacks(work, self._stacks, *arguments))
 
     def dual_residual(self) -> Array:
-        size = len(self._cost)
-        return self._cost - sum((b.pull(b.y, size) for b in self._stacks), np.zeros(size))
+        return self._cost - self._pull([stack.y for stack in self._stacks])
+
+    def _pull(self, rows: Sequence[Array]) -> Array:
+        size, pairs = len(self._cost), zip(self._stacks, rows, strict=True)
+        return sum((stack.pull(own, size) for stack, own in pairs), np.zeros(size))
+
+    def watch_dual(self, direction: Direction, dual: Array, z: Array, bearable: float) -> None:
+        """Change to QR once the error in the dual equation shifts the objective by too much.
+
+        Cholesky's pivots can all look sound while it does.
+        """
+        if not self._fronts.uses_qr:
+            self._fronts.uses_qr = abs(float((dual - self._pull(direction.y)) @ z)) > bearable
 
     def factor(self) -> None:
         self.each(lambda stack: stack.factor(self._within_stack))

@@ -48,6 +48,8 @@ class Tuning:
 
     defect: float = 0.1
     """The share of a margin, or of the present residual, that a step's own error may take."""
+    dual_error: float = 1e-4
+    """The share of the gap that a step's error in the dual equation may take before QR is used."""
     sound_growth: float = 1e5
     """A row that magnifies rounding errors by more than this is replaced by a combination."""
     growth_per_row: float = 120.0
