@@ -7,7 +7,7 @@ import pytest
 from numpy.polynomial import chebyshev
 
 from bcverify.proof.certificate import Basis
-from bcverify.solvers import block
+from bcverify.solvers import block, maps
 from bcverify.solvers.fronts import Fronts
 from bcverify.solvers.program import Constraint, Program, Settings, Status, positions
 from bcverify.solvers.registry import REGISTRY
@@ -141,3 +141,18 @@ def test_a_guess_at_the_dual_mass_saves_iterations_and_keeps_the_optimum():
     blind = solved(10.0, mass=0)
     for weight in (10.0, 1e6):
         assert solved(weight, mass=weight).iterations < blind.iterations
+
+
+def test_threads_change_no_bit(monkeypatch):
+    monkeypatch.setattr(maps, "_PART", 500)
+    random, pattern = np.random.default_rng(0), interval_pattern(12)
+    constraints = tuple(
+        Constraint(pattern, (0,), -np.eye(25, 1), random.normal(size=25) / 100) for _ in range(3)
+    )
+    tuning = Tuning(stack_entries=1, sound_growth=3, first_growth=1)
+    one, two = (
+        block.solve(Program((np.ones(1),), constraints), Settings(threads=threads), tuning)
+        for threads in (1, 2)
+    )
+    assert [i.objective for i in one.iterates] == [i.objective for i in two.iterates] != []
+    assert (one.iterates[0].factors[2][0] == two.iterates[0].factors[2][0]).all()
