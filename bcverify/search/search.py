@@ -65,10 +65,14 @@ class Search:
         return len(self._planner.leading)
 
     @property
+    def _due(self) -> set[Task]:
+        """The tasks that are no guess."""
+        return {*self._upcoming[:1], *self._planner.leading}
+
+    @property
     def _is_calm(self) -> bool:
         """Whether no large task is due."""
-        due = (*self._upcoming[:1], *self._planner.leading)
-        return all(task.seconds <= settings.LARGE for task in due)
+        return all(task.seconds <= settings.LARGE for task in self._due)
 
     def start_next(self, executor: Executor, alone: bool = False) -> bool:
         """Start the first upcoming task that is worth starting. `alone`, it may take every core.
@@ -76,9 +80,9 @@ class Search:
         A large task is not started on a guess, and nothing is started on a guess beside it. A lone
         one waits for its turn, so that one worker will do.
         """
-        leading, calm = self._planner.leading, self._is_calm
-        lone = not calm and len(leading) == 1
-        wanted = {*self._upcoming[:1], *(() if lone else leading)}
+        calm = self._is_calm
+        lone = not calm and self.parts_left == 1
+        wanted = set(self._upcoming[:1]) if lone else self._due
         for task in self._upcoming:
             worth_it = task in wanted or (calm and task.seconds <= settings.LARGE)
             if worth_it and task not in self.running and task not in self._held:
@@ -101,7 +105,7 @@ class Search:
             self._end(error.cause)
         wanted = set(self._upcoming)
         if self.spec.target is not None and not self._is_calm:  # it may well end the search
-            wanted = {*self._upcoming[:1], *self._planner.leading}
+            wanted = self._due
         for task in [task for task in self.running if task not in wanted]:
             if self.is_over or task.seconds > settings.WORTH_FINISHING:
                 self.running.pop(task)[0].stop()

@@ -7,16 +7,13 @@ from bcverify.families.scheme import Shape
 from bcverify.search.attempt import run_attempt
 from bcverify.solvers import fronts
 from bcverify.sos.candidate import Candidate
-from tests.support.commands import ROOT
-
-ROOM = ROOT / "specs" / "peers" / "protect-room-1d.yaml"
+from tests.cases.support import SPECS
 
 
 @pytest.mark.parametrize(("degree", "risk"), [(8, 3.392e-7), (10, 2.624e-8)])
 def test_the_optimum_is_reached_though_no_pivot_looks_small(monkeypatch, degree, risk):
     """The risks are those that the first release proves."""
     monkeypatch.setattr(fronts, "_LEAST_PIVOT", 0.0)
-    attempt = run_attempt(
-        bcverify.load(ROOM).problem, Candidate("chain", degree, Shape(1, 1), True)
-    )
+    problem = bcverify.load(SPECS["protect-room-1d"]).problem
+    attempt = run_attempt(problem, Candidate("chain", degree, Shape(1, 1), True))
     assert float(1 - attempt.bound) < 1.01 * risk
