@@ -7,7 +7,7 @@ B_0 is ≥ 0 wherever a run lands, so its mean over the runs that are alive at t
 the conditions are L B_0 ≤ -β B_0 and B_0 ≥ exp(-β T), and exp(β t) B_0 is the supermartingale.
 """
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from bcverify.families.scheme import (
     GAMMA,
@@ -20,7 +20,7 @@ from bcverify.families.scheme import (
     ShapeError,
     function_name,
 )
-from bcverify.model.functions import PRECISION, enclosure
+from bcverify.model.functions import PRECISION, ball_arithmetic, enclosure
 from bcverify.model.traits import AUXILIARY, BASIC, FLOWS, Trait, Traits
 
 _UNIT = fmpq(1, 2**100)
@@ -33,7 +33,7 @@ def _state(shape: Shape, horizon: int | fmpq, traits: Traits) -> Scheme:
         raise ShapeError("family: decay shows that a run arrives by a deadline, and there is none")
     if beta > 1 and not flows:
         raise ShapeError("beta: decay needs a value of at most 1")
-    with ctx.workprec(2 * PRECISION):
+    with ball_arithmetic(2 * PRECISION):
         level = enclosure((arb(horizon) * (-beta if flows else arb(beta).log())).exp()).high
     assert level is not None
     conditions = [

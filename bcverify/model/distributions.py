@@ -9,9 +9,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import comb, factorial, prod
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
-from bcverify.model.functions import PRECISION, enclosure
+from bcverify.model.functions import ball_arithmetic, enclosure
 from bcverify.model.interval import Interval
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
@@ -78,7 +78,7 @@ class _WithTails(Distribution):
 
     def outside(self, interval: Interval) -> fmpq:
         total, support = _ZERO, self.support()
-        with ctx.workprec(PRECISION):
+        with ball_arithmetic():
             if interval.low is not None and not support <= Interval(interval.low):
                 total += _at_most(self.beyond(interval.low, -1))
             if interval.high is not None and not support <= Interval(None, interval.high):

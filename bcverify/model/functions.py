@@ -1,7 +1,9 @@
 """What each function means: smooth ones by ball arithmetic, and piecewise ones by their cases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from threading import RLock
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -11,6 +13,8 @@ from bcverify.model.interval import NONNEGATIVE, Interval, point
 from bcverify.model.limits import MAX_BALL_BITS
 
 PRECISION = 128
+SERIES_TERMS = 10
+_FLINT_SETTINGS = RLock()
 _UNIT = Interval(fmpq(-1), fmpq(1))
 
 
@@ -20,6 +24,22 @@ class DomainError(Exception):
     def __init__(self, call: Call, values: Interval) -> None:
         super().__init__(call, values)
         self.call, self.values = call, values
+
+
+@contextmanager
+def ball_arithmetic(precision: int = PRECISION) -> Iterator[None]:
+    """The context of all arithmetic on balls. It may be nested, and also serves as a decorator.
+
+    flint's precision and length of series are global to the process. So threads take turns here,
+    and the caller's values are put back. Any values give true enclosures, but not the same ones.
+    """
+    with _FLINT_SETTINGS:
+        before = ctx.prec, ctx.cap
+        try:
+            ctx.prec, ctx.cap = precision, SERIES_TERMS
+            yield
+        finally:
+            ctx.prec, ctx.cap = before
 
 
 def enclosure(ball: arb) -> Interval:
@@ -65,7 +85,7 @@ class Smooth:
 
     def span(self, z: Interval, precision: int = PRECISION) -> Interval:
         """An interval that holds its values on z, where it must be defined."""
-        with ctx.workprec(precision):
+        with ball_arithmetic(precision):
             low, high = (
                 self.values if end is None else enclosure(self.of(arb(end))) & self.values
                 for end in (z.low, z.high)

@@ -6,14 +6,14 @@ each term by its size at |t| = r. Where g has no derivative, as a root has none 
 of g and p serve instead. A part that neither test settles is halved.
 """
 
-from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
+from flint import arb, arb_poly, arb_series, fmpq, fmpq_poly
 
-from bcverify.model.functions import PRECISION, Smooth
+from bcverify.model.functions import SERIES_TERMS, Smooth, ball_arithmetic
 from bcverify.model.interval import Interval, point
 from bcverify.model.limits import MAX_BAND_DEGREE, MAX_BAND_STEPS, require_at_most
 
-_TERMS = 8
-"""Taylor coefficients of g that are taken at the centre. flint's series keep at most 10."""
+_TERMS = SERIES_TERMS - 2
+"""Taylor coefficients of g that are taken at the centre."""
 
 
 def band_holds(g: Smooth, z: Interval, p: fmpq_poly, epsilon: fmpq) -> bool:
@@ -41,7 +41,7 @@ def band_holds(g: Smooth, z: Interval, p: fmpq_poly, epsilon: fmpq) -> bool:
 
 def _taylor_fits(g: Smooth, centre: fmpq, radius: fmpq, moved: fmpq_poly, epsilon: fmpq) -> bool:
     """`moved` is p(centre + radius · u), and u runs over [-1, 1]."""
-    with ctx.workprec(PRECISION):
+    with ball_arithmetic():
         try:
             near, anywhere = (
                 g.of(arb_series([at, arb(radius)], prec=_TERMS + 1))

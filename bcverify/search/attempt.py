@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from threading import Lock
 
 import numpy as np
 from flint import fmpq
@@ -30,6 +31,8 @@ SMALL_PROGRAM = 400
 _CERTAIN = 0.99
 """Without noise, any risk below 1 proves certain safety."""
 _LOWER = "lower the degree, k or ell, or use the family chain with cover state"
+_SOLVING = Lock()
+"""Threads take turns, for BLAS's thread count and cvxopt's options are global to the process."""
 
 
 def run_attempt(
@@ -76,13 +79,13 @@ def _timed(
 
     try:
         if candidate.family == GAUSSIAN:
-            with _blas().limit(limits=1), np.errstate(all="ignore"):
+            with _SOLVING, _blas().limit(limits=1), np.errstate(all="ignore"):
                 attempt = _sum_tails(problem, candidate)
         elif reason := refusal(problem, candidate):
             attempt = failed(Outcome.TOO_LARGE, reason)
         else:
             # A threaded BLAS sums in an order that depends on its thread count.
-            with _blas().limit(limits=1), np.errstate(all="ignore"):
+            with _SOLVING, _blas().limit(limits=1), np.errstate(all="ignore"):
                 attempt = _solve(problem, candidate, settings, fixed)
     except LicenceError as error:
         raise InputError("--solver", "", str(error)) from None

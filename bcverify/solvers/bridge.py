@@ -10,7 +10,7 @@ form that these solvers are fast on. Each margin t_g is fixed at ε.
 
 from typing import Any
 
-import cvxopt
+import cvxopt.solvers
 import numpy as np
 import picos
 from scipy.sparse import coo_array
@@ -36,6 +36,7 @@ _MOSEK_LICENCE_CODES = range(1000, 1029)
 def solve(program: Program, settings: Settings, solver: str) -> Solution:
     model, links, cones = _assemble(program, settings)
     tolerance = _TOLERANCES.get(solver, _TOLERANCE)
+    options = dict(cvxopt.solvers.options)  # they are global, and picos replaces them
     try:
         answer = model.solve(
             solver=solver,
@@ -57,6 +58,9 @@ def solve(program: Program, settings: Settings, solver: str) -> Solution:
             why = " ".join(str(error).split()).rstrip(".")
             raise LicenceError(f"MOSEK has no licence for this run: {why}. {fix}") from None
         raise SolverError(f"{solver} failed: {type(error).__name__}: {error}") from error
+    finally:
+        cvxopt.solvers.options.clear()
+        cvxopt.solvers.options.update(options)
     if any(link.dual is None for link in links):
         return Solution(Status.STALLED, None, [])
     free = -np.concatenate([np.ravel(link.dual) for link in links])

@@ -16,13 +16,13 @@ that piece at that time is one more way to fail.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from bcverify.families.gaussian.chances import crossing, inside, least, mirrored
 from bcverify.families.gaussian.moments import Moments, moments
 from bcverify.families.scheme import ShapeError
 from bcverify.model.formula import Formula
-from bcverify.model.functions import PRECISION, enclosure
+from bcverify.model.functions import ball_arithmetic, enclosure
 from bcverify.model.interval import NONNEGATIVE, Interval
 from bcverify.model.limits import MAX_TAIL_TERMS, MAX_TAIL_WORK, require_at_most
 from bcverify.model.problem import Problem
@@ -99,6 +99,7 @@ def _parts(hazard: Hazard, way: Way) -> list[tuple[Hazard, Sequence[Formula]]]:
     return [(half, [*map(Formula.atom, half.sides)]) for half in halves]
 
 
+@ball_arithmetic()
 def charges(problem: Problem, tails: Tails) -> list[list[list[tuple[int, arb]]]]:
     """For each piece of X0 and each hazard, pairs of a number of times and the chance at each."""
     last, n = int(problem.horizon or 0), len(problem.state.box)
@@ -120,18 +121,15 @@ def charges(problem: Problem, tails: Tails) -> list[list[list[tuple[int, arb]]]]
     require_at_most((tails.steps + 2) * (uses + 1), MAX_TAIL_TERMS, "the terms of a sum of tails")
     work = (tails.steps + 2) * len(directions) * n * size + 60 * n**3
     require_at_most(work, MAX_TAIL_WORK, "the work of a sum of tails")
-    with ctx.workprec(PRECISION):
-        table = zip(
-            *moments(problem.system, problem.initial, directions, tails.steps, last), strict=True
-        )
-        series = dict(zip(directions, table, strict=True))
-        return [
-            [
-                [pair for part, some in own for pair in _charge(part, some, way, series, start)]
-                for own, way in zip(parts, tails.ways, strict=True)
-            ]
-            for start in range(len(problem.initial))
+    known = moments(problem.system, problem.initial, directions, tails.steps, last)
+    series = dict(zip(directions, zip(*known, strict=True), strict=True))
+    return [
+        [
+            [pair for part, some in own for pair in _charge(part, some, way, series, start)]
+            for own, way in zip(parts, tails.ways, strict=True)
         ]
+        for start in range(len(problem.initial))
+    ]
 
 
 def _charge(
@@ -164,10 +162,12 @@ def _charge(
     return min((list(zip(counts, chances, strict=True)) for chances in options), key=total)
 
 
+@ball_arithmetic()
 def total(pairs: Sequence[tuple[int, arb]]) -> arb:
     return sum((count * chance for count, chance in pairs), arb(0)).upper()
 
 
+@ball_arithmetic()
 def risks_of(problem: Problem, tails: Tails) -> list[fmpq]:
     """At least the sum for each hazard, from the piece of X0 with the most in all."""
     sums = []
