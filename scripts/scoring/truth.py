@@ -1,6 +1,6 @@
 """The risk of a finished problem, from runs that had no part in setting its limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betaincinv
@@ -32,8 +32,15 @@ class Truth:
 
 
 def measure(problem: Problem, count: int, random: np.random.Generator) -> Truth:
-    """Counts the failures in `count` runs. The interval is Clopper and Pearson's."""
+    """Counts the failures in `count` runs. The interval is Clopper and Pearson's.
+
+    Continuous time takes half the step that served to set the limits.
+    """
     job = problem.job
+    if job.system.step:
+        job = replace(
+            job, system=replace(job.system, step=job.system.step / 2), steps=2 * job.steps
+        )
     runs = simulate(job, [problem.worst], count, random)
     succeeded = np.isfinite(runs.arrival) if job.goal else np.full((1, count), True)
     for output, (low, high) in problem.limits.items():
