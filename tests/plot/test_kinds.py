@@ -7,13 +7,14 @@ from functools import cache
 import numpy as np
 import pytest
 from flint import fmpq
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from scipy.stats import norm
 
 from bcverify.families.gaussian.tails import Tails, Way
 from bcverify.model.formula import Formula
 from bcverify.plot.picture import Choices, figure_of
-from bcverify.plot.risks import accumulated
+from bcverify.plot.risks import accumulated, draw
 from bcverify.plot.runs import sample_runs
 from bcverify.plot.subject import cells
 from bcverify.plot.view import choose_view
@@ -128,17 +129,47 @@ def test_risk_against_time_is_a_sum_of_normal_tails():
     whole = problem(
         "x/2 + w/2", state={"x": ["-inf", "inf"]}, initial={"x": 0}, unsafe={"x": [2, "inf"]}
     )
-    times, (risks,) = accumulated(whole, Tails((Way((Formula.atom(0),)),), 10, None, fmpq(1)))
+    times, ((risks,),) = accumulated(whole, Tails((Way((Formula.atom(0),)),), 10, None, fmpq(1)))
     spreads = np.sqrt((1 - 0.25 ** times[1:]) / 3)
     assert times.tolist() == list(range(11))
     assert risks[1:] == pytest.approx(norm.sf(2 / spreads).cumsum())
+
+
+def drawn_risk(whole, steps, times):
+    """The height of the curve for all failures, as it is drawn between its points."""
+    page = Figure()
+    draw(page.subfigures(), whole, Tails((Way((Formula.atom(0),)),), steps, None, fmpq(1)))
+    (panel,) = page.axes
+    scale = panel.transScale
+    corners = scale.transform(panel.lines[0].get_path().vertices)
+    at = scale.transform(np.column_stack([times, np.ones(len(times))]))[:, 0]
+    heights = np.interp(at - 1e-12, *corners.T)
+    return scale.inverted().transform(np.column_stack([at, heights]))[:, 1]
+
+
+@pytest.mark.parametrize("horizon", [100, 10**6])
+def test_late_risk_is_not_drawn_below_the_truth(horizon):
+    sets = {"state": {"x": ["-inf", "inf"]}, "initial": {"x": 0}, "unsafe": {"x": [5, "inf"]}}
+    times = np.unique(np.geomspace(1, horizon, 77).round())
+    truth = 1 - norm.cdf(5) ** times
+    drawn = drawn_risk(problem("w", horizon=horizon, **sets), 5, times)
+    assert all(truth <= drawn * (1 + 1e-6)) and all(drawn <= 1.3 * truth)
+
+
+def test_early_risk_is_that_of_the_start_that_is_worst_by_then():
+    """From 1 the risk is in the first step, and from -4 a greater one is in the second."""
+    sets = {"state": {"x": ["-inf", "inf"]}, "unsafe": {"x": [-1.5, -0.9]}}
+    whole = problem("-x/2 + w/4", initial=[{"x": 1}, {"x": -4}], **sets)
+    assert drawn_risk(whole, 10, [1])[0] >= 0.999 * (norm.cdf(-1.6) - norm.cdf(-4))
 
 
 @pytest.mark.parametrize("name", ["gaussian", "gaussian-shapes", "gaussian-goal"])
 def test_the_curves_end_at_the_proved_risk(name):
     tree = result(name).tree
     _, risks = accumulated(tree.problem, tree.node)
-    assert risks[:, -1].sum() == pytest.approx(float(1 - result(name).bound), rel=1e-2)
+    assert risks[:, :, -1].sum(axis=1).max() == pytest.approx(
+        float(1 - result(name).bound), rel=1e-2
+    )
 
 
 def test_a_thousand_states():
