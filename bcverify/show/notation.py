@@ -1,7 +1,7 @@
 """Numbers, formulas, sets and conditions as plain text. LaTeX overrides the signs."""
 
 from collections.abc import Callable, Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 from itertools import groupby
 from typing import TypeVar
 
@@ -15,7 +15,7 @@ from bcverify.model.sets import Piece
 from bcverify.proof.obligations import Obligation
 
 DIGITS = 12
-_EXACT_DIGITS = 30
+_MOST_DIGITS, _FRACTION_DIGITS = 30, 8
 _FEW = 8
 _QUARTER_PI = Call("atan", (Formula.of(1),))
 
@@ -34,7 +34,7 @@ def _decimal(x: fmpq, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
 
 
 class Notation:
-    """Everything is written exactly, unless rounding is asked for. `terse` shortens long lists."""
+    """Plain text. A long number is cut short, and ends in dots. `terse` shortens long lists."""
 
     times, at_most, at_least, about, comma = "*", "<=", ">=", "~=", ","
     state, initial, unsafe, goal = "X", "X0", "Xu", "Xg"
@@ -92,12 +92,17 @@ class Notation:
     def number(self, x: fmpq) -> str:
         if x < 0:
             return "-" + self.number(-x)
-        if rounded(x, _EXACT_DIGITS) != x:
+        digits = min(DIGITS - 1 + len(str(x.floor())), _MOST_DIGITS)  # 1e12 + 0.1 keeps its tenth
+        decimal = _decimal(x, digits, ROUND_DOWN)
+        is_cut = fmpq(*decimal.as_integer_ratio()) != x
+        if is_cut and max(x.p, x.q) < 10**_FRACTION_DIGITS:
             return self.fraction(str(x.p), str(x.q))
-        decimal = _decimal(x, _EXACT_DIGITS)
+        more = ""
+        if is_cut:  # its zeros are digits too
+            decimal, more = Decimal(f"{decimal:.{digits - 1}e}"), self.dots
         if -5 <= decimal.adjusted() <= 9:
-            return f"{decimal:f}"
-        return self.scientific(f"{decimal:e}".partition("e")[0], decimal.adjusted())
+            return f"{decimal:f}{more}"
+        return self.scientific(f"{decimal:e}".partition("e")[0] + more, decimal.adjusted())
 
     def total(self, terms: Iterable[tuple[fmpq, Sequence[str]]]) -> list[str]:
         """A sum of products, as its terms with their signs."""

@@ -7,7 +7,9 @@ import sys
 
 import pytest
 import sympy
+from flint import fmpq
 
+from bcverify.show.notation import Notation
 from tests.support.specs import certificate, document, invoke, tampered
 
 HOSTILE = 'a"""\'\n\\input{x} $_%&#\x1b[2J θ'
@@ -81,6 +83,30 @@ def test_latex_is_escaped_and_balanced(tmp_path, name, written):
     bare = re.sub(r"\\[^A-Za-z]", "", text)
     assert not set(bare) & set("%#\x1b")
     assert (bare.count("{"), bare.count("$") % 2) == (bare.count("}"), 0)
+
+
+@pytest.mark.parametrize(("style", "dots"), [("text", "..."), ("latex", r"\dots")])
+def test_the_long_numbers_of_a_matrix_form_are_cut_short(tmp_path, style, dots):
+    parameters = {"B": [[0.0498501624386213]], "K": [[2.7623499662266275]]}
+    spec = document("(0.6 - B*K)*x + w/30", state={"x": ["-pi", "pi"]}) | {"parameters": parameters}
+    path = certificate(tmp_path, spec)
+    text = invoke("show", path, "--format", style).stdout
+    assert f"{0.6 - 0.0498501624386213 * 2.7623499662266275!r:.14}{dots}" in text
+    assert f"3.14159265358{dots}" in text and re.search(r"1(/|}{)30", text)
+    assert not re.search(r"\d{20}", text)
+    assert re.search(r"\d{30}", json.loads(path.read_text())["problem"]["dynamics"]["x"])
+
+
+@pytest.mark.parametrize(
+    ("number", "written"),
+    [
+        (fmpq(10**13 + 1, 10), "1.0000000000001e12"),
+        (1 + fmpq(1, 10**20), "1.00000000000..."),
+        (fmpq(-2, 3 * 10**20), "-6.66666666666...e-21"),
+    ],
+)
+def test_a_number_is_exact_or_says_that_it_is_not(number, written):
+    assert Notation(()).number(number) == written
 
 
 def test_text_cannot_steer_a_terminal(tmp_path):
