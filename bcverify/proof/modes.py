@@ -14,10 +14,12 @@ not keep are dropped, which only widens its region. A draw with finitely many va
 inside a call is replaced by each value in turn, and the results are the branches of one mode.
 
 In continuous time a solution can slide along a border, with a mixture of the dynamics' limits from
-nearby points, which may lie outside the piece. So each such limit must be in a mode too. Send the
-nearby points down the tree: the constraints hold in the limit, and a guard whose values leave out 0
-has the same sign nearby. For that, a guard at which the dynamics jump must be its true self nearby.
-So no kink inside it is settled on an edge, as |x| = x would be on x ≥ 0, and no band has ε = 0.
+nearby points, which may lie outside the piece. A disturbance may be a state that a projection
+dropped, so it has nearby values too, even outside its interval. Each such limit must be in a mode.
+Send the nearby points down the tree: the constraints hold in the limit, and a guard whose values
+leave out 0 has the same sign nearby. For that, a guard at which the dynamics jump must be its true
+self nearby. So no kink inside it is settled on an edge, as |x| = x would be on x ≥ 0, and no band
+has ε = 0.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

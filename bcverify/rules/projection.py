@@ -12,6 +12,13 @@ In continuous time a dropped variable is a disturbance that depends on the past 
 its value just before a jump sets the jump. A run that touches a failing face does so in the part.
 One that blows up would be late with no sign of it in the part, so a goal needs a bounded X.
 
+A run may slide along a border in a dropped variable. Its kept variables then move with a mixture of
+the dynamics on both sides, which no one value of the disturbance gives. So the part's runs include
+these mixtures: of the dynamics' limits from points nearby in the states and the disturbances alike,
+even from outside a disturbance's interval. A limit of the whole system's kept dynamics is such a
+limit, as a dropped variable's neighbours are those of its disturbance. `proof.modes` puts each of
+them in a mode at the same point, and L B is affine in the drift, so a certificate covers them.
+
 The cost is in the size of the part, and not in the number of variables.
 """
 

@@ -4,11 +4,17 @@ import pytest
 from flint import fmpq
 from scipy.stats import norm
 
+from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.noise import CorrelatedNormal
+from bcverify.model.polynomial import ring
+from bcverify.proof.certificate import Case, Rejected
+from bcverify.proof.modes import modes_of
 from bcverify.rules import Confinement, Failures, Projection, Region, Starts
 from bcverify.rules.failures import Group
 from bcverify.rules.rule import Misapplied
+from bcverify.sos.candidate import Fineness
+from bcverify.sos.cases import case_tree
 from tests.rules.lattice import stated, true_risk
 
 PLANE = """
@@ -115,6 +121,23 @@ def test_a_projection_keeps_noise_correlated_across_equations():
     assert set(part.system.noise) == set(SAFETY.system.noise)
     used = [{part.system.names[i] for i in f.variables} for f in part.system.dynamics]
     assert used == [{"y", "v", "w", "d"}, {"x", "y", "u"}]
+
+
+@pytest.mark.parametrize("side", ["[0, 1]", "[-1, 1]", "0"])
+@pytest.mark.parametrize("guard", ["y >= 0", "y >= abs(y)"])
+def test_a_projection_keeps_both_sides_of_a_border_that_a_dropped_variable_slides_on(side, guard):
+    """y stays at 0, where x moves at the mean of the rates 0 and 2. No value of y gives that."""
+    whole = stated(f"""
+time: continuous
+dynamics: {{x: "if({guard}, 0, 2)", y: "if({guard}, -1, 1)"}}
+sets: {{state: {{x: [-1, 2], y: {side}}}, initial: {{x: 0, y: 0}}, unsafe: {{x: [1, 2]}}}}
+""")
+    (part,) = Projection((0,)).parts(whole)
+    modes = modes_of(part.system, part.state, case_tree(part.system, part.state, Fineness()))
+    there = [mode for mode in modes if (fmpq(0),) * len(mode.region.box) in mode.region]
+    assert {Formula.of(mode.operator(ring(1).gen(0))).number for mode in there} == {0, 2}
+    with pytest.raises(Rejected, match="one is left out"):
+        modes_of(part.system, part.state, Case())
 
 
 def test_a_projection_renumbers_the_faces_that_count():
