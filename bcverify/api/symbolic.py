@@ -63,6 +63,8 @@ class _SpecPrinter(StrPrinter):  # type: ignore[misc]
 
     def _print_MatrixElement(self, element: Any) -> str:
         """sympy counts from 0, and a spec from 1."""
+        if not element.parent.is_symbol:
+            raise fault("only a MatrixSymbol can have an entry picked; call doit() first")
         indices = ", ".join(self._print(index + 1) for index in (element.i, element.j))
         return f"{self._print(element.parent)}[{indices}]"
 

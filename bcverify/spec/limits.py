@@ -56,6 +56,10 @@ class Budget:
         self._left += work
         self._whole += work
 
+    @property
+    def spent(self) -> int:
+        return self._whole - self._left
+
     def spend(self, operations: int, bits: int = 0) -> None:
         work = operations * weight(bits)
         if work > self._left:

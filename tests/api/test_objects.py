@@ -81,3 +81,9 @@ def test_functions(value, text):
 def test_what_has_no_meaning_is_refused(value, words):
     with pytest.raises(bcverify.InputError, match=words):
         problem(dynamics={"x": value})
+
+
+def test_an_entry_of_an_unevaluated_product_is_refused():
+    entry = sympy.matrices.expressions.matexpr.MatrixElement(MATRIX**2, 0, 0)
+    with pytest.raises(bcverify.InputError, match="doit"):
+        problem(parameters={"A": A}, define={"M": entry}, dynamics={"x": "M*x"})

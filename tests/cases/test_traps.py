@@ -18,6 +18,7 @@ TRUTH = dict.fromkeys(TRAPS, 0) | {
     "jump-over": exp(-0.5),
     "late-variance": 0.4,
     "leaky-walk": 0.732,
+    "outer-product": 1 - exp(-0.5),
     "reflected": 0.0003,
 }
 """The first line of each file gives its truth. That of the others is 0, or too near it to prove."""

@@ -9,6 +9,7 @@ from tests.support.commands import run
 
 FOLDER = Path(__file__).parent / "faults"
 REFUSED = {
+    "cancelled-log": (3, ["log(x) needs an argument above 0"], "no band"),
     "hint-comma-where": (9, ["each inequality as its own entry"], "decimal"),
     "hint-dx": (3, ["the state's own name", "time: continuous"], "did you mean"),
     "hint-index": (3, ["written x, not x(k)", "x1 or x[1]"], "the functions are"),

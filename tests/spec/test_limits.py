@@ -3,6 +3,7 @@ from sympy import primerange
 
 from tests.spec.base import BASE, DYNAMICS, HORIZON, NORMAL, UNSAFE, edited, read
 from tests.spec.capped import refusal
+from tests.spec.test_errors import message
 
 PRIMES = list(primerange(10**5, 2 * 10**5))
 NOISES = [f"w{i}" for i in range(60)]
@@ -51,6 +52,7 @@ PAST_A_LIMIT = {
     "doubling calls": (HORIZON, "define:\n  d0: x" + DOUBLED),
     "many calls": (DYNAMICS, "if(x != 3 and eye(99) > x, x, w)"),
     "outer product": (DYNAMICS, "x*x'*x", HORIZON, "vectors: {x: 10000}"),
+    "matrix power": (HORIZON, "parameters: {A: [[1, 2], [3, 4]], M: A^(10^9000)}"),
     "dense inequality": (UNSAFE, "{where: sum(x) >= 1}", HORIZON, "vectors: {x: 10000}"),
     "horizon": (HORIZON, "horizon: 1e9000"),
     "range": (HORIZON, "search: {ell: 0..1e9}"),
@@ -63,6 +65,25 @@ PAST_A_LIMIT = {
 def test_a_spec_past_a_limit_is_refused_within_1_gb(tmp_path, name):
     said = refusal(tmp_path / "large.yaml", edited(*PAST_A_LIMIT[name]))
     assert "large.yaml" in said and "limit" in said
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "eye(3000)",
+        "diag(c)",
+        "c*c'",
+        "c @ c.T",
+        "c + c'",
+        "c.*c'",
+        "np.sum(eye(3000))",
+        "c + K.T @ K",
+    ],
+)
+def test_no_computed_matrix_passes_the_limit_on_entries(text):
+    sparse = [1] + [0] * 2999
+    said = message(read, HORIZON, f"parameters:\n  c: {sparse}\n  K: [{sparse}]\n  M: {text}")
+    assert "the entries of a matrix would be 9,000,000; the limit is 5,000,000" in said
 
 
 def test_large_but_real_input_is_read():

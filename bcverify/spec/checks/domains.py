@@ -27,14 +27,29 @@ _MOST_PARTS, _MOST_CUTS_PER_VARIABLE = 800, 50
 _SHORT = Context(prec=6)
 
 
-def require_domains(system: System, state: Piece, places: Mapping[str, Node]) -> None:
-    """`places` gives the entry of each state variable."""
-    domains = None
-    for name, f in zip(system.variables, system.dynamics, strict=True):
+def require_domains(
+    system: System,
+    state: Piece,
+    places: Mapping[str, Node],
+    lost: Sequence[tuple[Piece, Node, Call]],
+) -> None:
+    """`places` gives the entry of each state variable.
+
+    `lost` has the calls that vanished, as in 0*log(x). Each must be defined on its piece. No band
+    is put around it, so it may be unbounded.
+    """
+    budget = Budget(MAX_WORK + WORK_PER_STATE * len(system.variables))
+    domains: dict[int, _Domains] = {}
+    uses = [
+        (state, places[x], f, True) for x, f in zip(system.variables, system.dynamics, strict=True)
+    ]
+    uses += [(piece, node, Formula.atom(call), False) for piece, node, call in lost]
+    for piece, node, f, banded in uses:
         for call, guards in _calls(f, ()):
-            domains = domains or _Domains(system, state)
-            with places[name].blamed():
-                domains.require(call, guards)
+            if id(piece) not in domains:
+                domains[id(piece)] = _Domains(system, piece, budget)
+            with node.blamed():
+                domains[id(piece)].require(call, guards, banded)
 
 
 def _calls(f: Formula, guards: tuple[Formula, ...]) -> Iterator[tuple[Call, tuple[Formula, ...]]]:
@@ -49,9 +64,8 @@ def _calls(f: Formula, guards: tuple[Formula, ...]) -> Iterator[tuple[Call, tupl
 
 
 class _Domains:
-    def __init__(self, system: System, state: Piece) -> None:
-        self._system = system
-        self._budget = Budget(MAX_WORK + WORK_PER_STATE * len(system.variables))
+    def __init__(self, system: System, state: Piece, budget: Budget) -> None:
+        self._system, self._budget = system, budget
         self._passed: set[Hashable] = set()
         self._where: dict[int, list[Formula]] = {}
         for g in state.formulas:
@@ -59,7 +73,7 @@ class _Domains:
                 self._where.setdefault(i, []).append(g)
         self._box = dict(enumerate(state.box)) | system.ranges
 
-    def require(self, call: Call, guards: Sequence[Formula]) -> None:
+    def require(self, call: Call, guards: Sequence[Formula], banded: bool) -> None:
         known = [*guards, *dict.fromkeys(g for i in call.variables for g in self._where.get(i, ()))]
         others = {i for g in known for i in g.variables} - call.variables
         variables = [*sorted(call.variables), *sorted(others)]
@@ -68,12 +82,12 @@ class _Domains:
         local, *constraints = (f.renumbered(numbers) for f in (Formula.atom(call), *known))
         box = tuple(map(self._values, variables))
         noise = tuple(i in self._system.entries for i in variables)
-        if (key := (local, *constraints, box, noise)) in self._passed:  # as each room of a ring is
+        if (key := (local, *constraints, box, noise, banded)) in self._passed:  # as in a ring
             return
         if not self._holds(local, constraints, box, bounded=False):
             raise fault(self._undefined(call, guards, _argument(local, constraints, box)))
         confined = tuple(_confined(x) if drawn else x for x, drawn in zip(box, noise, strict=True))
-        if not self._holds(local, constraints, confined, bounded=True):
+        if banded and not self._holds(local, constraints, confined, bounded=True):
             raise fault(self._unbounded(call, _argument(local, constraints, confined)))
         self._passed.add(key)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from flint import fmpq
 
-from bcverify.model.formula import Formula, Monomial, times
+from bcverify.model.formula import Call, Formula, Monomial, times
 from bcverify.model.functions import call
 from bcverify.model.limits import MAX_CALL_LENGTH, MAX_DEGREE, require_at_most
 from bcverify.model.polynomial import Polynomial, from_coefficients
@@ -13,6 +13,9 @@ from bcverify.spec.limits import MAX_NESTING, Budget, require_short
 
 Terms = Mapping[Monomial, fmpq]
 """Those of a `Formula`. They are shared, so only a sum that is being built may be changed."""
+
+PARTIAL = ("log", "pow", "tan")
+"""The functions that some arguments are outside the domain of."""
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _CALL_WORK, _CHARACTERS_PER_UNIT = 16, 200
@@ -41,8 +44,11 @@ def degree_of(terms: Terms) -> int:
 
 
 class Arithmetic:
+    """Sums, products and calls of terms. `made` lists each call of a function with a domain."""
+
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
+        self.made: list[Call] = []
 
     def add_to(self, total: dict[Monomial, fmpq], terms: Terms, negated: bool = False) -> None:
         if len(terms) > 3:
@@ -110,6 +116,8 @@ class Arithmetic:
         require_at_most(length, MAX_CALL_LENGTH // 2, "the length of a call, written out,")
         self.budget.spend(length // _CHARACTERS_PER_UNIT)
         result = call(function, *formulas)
+        if function in PARTIAL:
+            self.made += result.calls
         for made in result.calls:
             require_at_most(made.depth, MAX_NESTING, "the nesting of functions")
             require_at_most(len(made.key), MAX_CALL_LENGTH // 2, "the length of a call")

@@ -9,7 +9,15 @@ from bcverify.model.formula import Monomial
 from bcverify.model.functions import SMOOTH
 from bcverify.spec.errors import fault
 from bcverify.spec.expressions.arithmetic import Terms, number, number_of
-from bcverify.spec.expressions.matrices import Algebra, Matrix, Value, matrix, size_of
+from bcverify.spec.expressions.matrices import (
+    Algebra,
+    Matrix,
+    Step,
+    Value,
+    column,
+    diagonal,
+    size_of,
+)
 from bcverify.spec.limits import MAX_VARIABLES
 from bcverify.spec.quoting import DECIMAL_COMMA
 
@@ -30,6 +38,7 @@ _SPELLINGS = {
 }
 _MEANT = {other: name for name, others in _SPELLINGS.items() for other in others}
 _ONE, _HALF = number(1), number(fmpq(1, 2))
+_AXES = [number(axis) for axis in (-2, -1, 0, 1)]
 
 
 def function_name(token: str) -> str:
@@ -88,8 +97,19 @@ def _sum(algebra: Algebra, a: Value) -> Terms:
     return total
 
 
-def _diagonal(elements: list[Terms]) -> Value:
-    return matrix(len(elements), len(elements), {(i, i): x for i, x in enumerate(elements)})
+def _dot(algebra: Algebra, a: Value, b: Value) -> Value:
+    """MATLAB's takes any two vectors as columns, and two matrices column by column."""
+    if isinstance(a, Matrix) and isinstance(b, Matrix) and not algebra.only_numpy:
+        if a.rows == b.rows == 1:
+            b = b.transposed()
+        elif a.shape == (b.columns, 1) == b.shape[::-1] or (a.shape == b.shape and not a.is_flat):
+            raise fault(
+                "NumPy and MATLAB differ on the dot of these two; write A @ B for the matrix "
+                "product, or a'*b for the inner product of two columns"
+            )
+    if [x.axes for x in (a, b) if isinstance(x, Matrix)] == [2]:
+        algebra.steps.add(Step.SCALED)
+    return algebra.multiply(a, "@", b)
 
 
 def _eye(algebra: Algebra, size: Value) -> Value:
@@ -97,7 +117,7 @@ def _eye(algebra: Algebra, size: Value) -> Value:
     if n is None or n.q != 1 or not 1 <= n <= MAX_VARIABLES:
         raise fault(f"eye takes a whole number from 1 to the limit of {MAX_VARIABLES:,}")
     algebra.budget.spend(int(n))
-    return _diagonal([_ONE] * int(n))
+    return diagonal([_ONE] * int(n))
 
 
 _ON_WHOLES: dict[tuple[str, int], Callable[..., Value]] = {
@@ -105,23 +125,32 @@ _ON_WHOLES: dict[tuple[str, int], Callable[..., Value]] = {
     ("norm", 1): lambda algebra, a: algebra.power(
         _sum(algebra, algebra.multiply(a, ".*", a)), _HALF
     ),
-    ("dot", 2): lambda algebra, a, b: algebra.multiply(a, "@", b),
-    ("transpose", 1): Algebra.transpose,
-    ("diag", 1): lambda algebra, a: _diagonal(_flat(algebra, a)),
+    ("dot", 2): _dot,
+    ("transpose", 1): lambda algebra, a: algebra.transpose(a),
+    ("diag", 1): lambda algebra, a: algebra.diag(a),
     ("eye", 1): _eye,
 }
 FUNCTIONS = {name for name, _ in (*_ON_ENTRIES, *_ON_WHOLES)} | {"min", "max", "if"}
 
 
-def apply(algebra: Algebra, name: str, arguments: list[Value]) -> Value:
+def apply(algebra: Algebra, token: str, arguments: list[Value]) -> Value:
     """Any of `FUNCTIONS` but `if`, whose first argument is no value."""
+    name, first = function_name(token), arguments[0]
+    if "." in token and isinstance(first, Matrix):  # NumPy's own, as its prefix says
+        if len(arguments) == 1 and name in ("sum", "norm", "min", "max") and not first.is_flat:
+            arguments = [column(algebra.elements(first))]
+        elif token.endswith((".min", ".max")) and arguments[1:] and arguments[1] in _AXES:
+            raise fault(
+                f"the second argument of NumPy's {name} is an axis; write {name}(x) for one of "
+                f"the entries, or {name}imum(x, 0) to go entry by entry"
+            )
     key = (name, len(arguments))
     if key in _ON_ENTRIES:
         return algebra.each(partial(_ON_ENTRIES[key], algebra), *arguments)
     if key in _ON_WHOLES:
         return _ON_WHOLES[key](algebra, *arguments)
     if name in ("min", "max"):
-        if len(arguments) == 1 and not isinstance(arguments[0], Matrix):
+        if len(arguments) == 1 and not isinstance(first, Matrix) and "." not in token:
             raise fault(f"{name} takes two arguments or more, or one vector")
         values = _flat(algebra, arguments[0]) if len(arguments) == 1 else arguments
         return reduce(partial(algebra.each, partial(algebra.call, name)), values)

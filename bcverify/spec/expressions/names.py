@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from bcverify.model.formula import Call
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.arithmetic import variable
 from bcverify.spec.expressions.matrices import Matrix, Value, column
@@ -42,7 +43,10 @@ class Entry:
 
 
 class Names:
-    """A name is declared first. It can be used once it has a value."""
+    """A name is declared first. It can be used once it has a value.
+
+    `calls` has those in the value of a definition, and `lost` those that vanished from it.
+    """
 
     def __init__(self) -> None:
         self.kinds: dict[str, str] = {}
@@ -51,6 +55,8 @@ class Names:
         self.owners: dict[str, Vector] = {}
         self.values: dict[str, Value] = {}
         self.numbers: dict[str, int] = {}
+        self.calls: dict[str, list[Call]] = {}
+        self.lost: dict[str, list[Call]] = {}
 
     def declare(self, name: str, kind: str, node: Node) -> None:
         if cause := name_fault(name):

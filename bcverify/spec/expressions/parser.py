@@ -1,13 +1,17 @@
 """The text of an expression as a tree. Nothing is ever evaluated as code.
 
     condition  = conjunct, {"or", conjunct}
-    conjunct   = comparison, {"and", comparison}
+    conjunct   = either, {"and", either}
+    either     = both, {"|", both}
+    both       = comparison, {"&", comparison}
     comparison = sum, {relation, sum}
     sum        = product, {("+" | "-"), product}
     product    = factor, {("*" | "/" | "@" | ".*" | "./"), factor}
-    factor     = {"+" | "-"}, primary, [("^" | "**" | ".^"), {"+" | "-"}, primary]
-    primary    = atom, ["[", conditions, "]"], ["'" | ".T"]
+    factor     = {"+" | "-"}, primary, {"'"}, [("^" | "**" | ".^"), {"+" | "-"}, primary, {"'"}]
+    primary    = atom, {".T"}, ["[", conditions, "]", {".T"}]
     atom       = number | name | name, "(", conditions, ")" | "(", condition, ")"
+
+A prime after an exponent transposes the whole power, as in MATLAB. `.T` binds first, as in Python.
 
 Faults are `InputError`s without a place, which the caller knows.
 """
@@ -21,14 +25,16 @@ from bcverify.spec.expressions.tokens import RELATIONS, is_name, is_number, toke
 from bcverify.spec.limits import MAX_NESTING, MAX_TOKENS
 
 _LEVELS = (
-    ("or", ("or", "||", "|")),
-    ("and", ("and", "&&", "&")),
+    ("or", ("or", "||")),
+    ("and", ("and", "&&")),
+    ("or", ("|",)),
+    ("and", ("&",)),
     ("comparison", RELATIONS),
     ("sum", ("+", "-")),
     ("product", ("*", "/", "@", ".*", "./")),
 )
 _POWERS = ("^", "**", ".^")
-_TRANSPOSES = ("'", ".'", ".T")
+PRIMES = ("'", ".'")
 
 
 class Operation(NamedTuple):
@@ -81,17 +87,25 @@ class _Parser:
         while (sign := self._tokens[self._at]) in ("+", "-"):
             self._at += 1
             negated ^= sign == "-"
-        tree = self._atom()
+        tree = self._transposed(self._atom(), ".T")
         if self._tokens[self._at] == "[":
             self._at += 1
-            tree = Operation("index", (tree, *self._inside("]")))
-        if self._tokens[self._at] in _TRANSPOSES:
-            self._at += 1
-            tree = Operation("transpose", (tree,))
-        if (word := self._tokens[self._at]) in _POWERS and not is_exponent:
-            self._at += 1
-            tree = Operation("power", (tree, self._factor(is_exponent=True)), (word,))
+            tree = self._transposed(Operation("index", (tree, *self._inside("]"))), ".T")
+        if not is_exponent:
+            tree = self._transposed(tree, *PRIMES)
+            if (word := self._tokens[self._at]) in _POWERS:
+                self._at += 1
+                power = Operation("power", (tree, self._factor(is_exponent=True)), (word,))
+                tree = self._transposed(power, *PRIMES)
         return Operation("negative", (tree,)) if negated else tree
+
+    def _transposed(self, tree: Tree, *signs: str) -> Tree:
+        """One operation for a whole run of these signs, so that the tree stays shallow."""
+        first = self._at
+        while self._tokens[self._at] in signs:
+            self._at += 1
+        words = tuple(self._tokens[first : self._at])
+        return Operation("transpose", (tree,), words) if words else tree
 
     def _atom(self) -> Tree:
         token = self._tokens[self._at]

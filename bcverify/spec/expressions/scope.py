@@ -1,25 +1,33 @@
 """The numbers, formulas and matrices that the nodes of one file stand for."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import TypeVar
 
 from flint import fmpq
 
-from bcverify.model.formula import Formula
-from bcverify.model.limits import LimitError, require_at_most
+from bcverify.model.formula import Call, Formula
+from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Polynomial
+from bcverify.model.sets import Piece
 from bcverify.spec.document.node import Node
 from bcverify.spec.errors import InputError, fault
-from bcverify.spec.expressions.arithmetic import Terms, number
+from bcverify.spec.expressions.arithmetic import Arithmetic, Terms, number
 from bcverify.spec.expressions.constants import Constants
-from bcverify.spec.expressions.evaluation import Evaluation, scalar
-from bcverify.spec.expressions.matrices import Algebra, Matrix, Value, matrix, size_of
+from bcverify.spec.expressions.evaluation import scalar
+from bcverify.spec.expressions.matrices import (
+    Matrix,
+    Value,
+    entries_of,
+    matrix,
+    require_size,
+    size_of,
+)
 from bcverify.spec.expressions.names import PARAMETER, Entry, Names
-from bcverify.spec.expressions.parser import parse
+from bcverify.spec.expressions.reading import ANY, FLAT, SCALAR, Expression
 from bcverify.spec.expressions.tokens import plain
 from bcverify.spec.expressions.written import written_number, written_terms
-from bcverify.spec.limits import MAX_ENTRIES, MAX_PARAMETERS, MAX_VARIABLES, Budget
+from bcverify.spec.limits import MAX_PARAMETERS, MAX_VARIABLES, Budget
 from bcverify.spec.quoting import printable, quote
 from bcverify.spec.writer import format_formula
 
@@ -30,13 +38,19 @@ _SPACED_ROW = re.compile(r"[-+]?[\w.]++(?:[-+][0-9]++)?(?:\s++[-+]?[\w.]++(?:[-+
 
 
 class Scope:
-    """All that is read through one scope shares one budget of arithmetic."""
+    """All that is read through one scope shares one budget of arithmetic.
+
+    `lost` gathers the calls of variables that vanished from values, each with its place.
+    """
 
     def __init__(self) -> None:
         self.budget = Budget()
-        self.algebra = Algebra(self.budget)
+        self.algebra = Arithmetic(self.budget)
         self.constants = Constants(self.algebra)
         self.names = Names()
+        self.lost: list[tuple[Node, Call]] = []
+        self.lost_in_sets: list[tuple[Piece, Node, Call]] = []
+        self._spare = Budget()
         self._parameters: dict[str, Value] = {}
         self._views: dict[tuple[str, ...], Names] = {}
 
@@ -47,7 +61,7 @@ class Scope:
         for name, node in given.items():
             value = self.value(node, constant=True)
             with node.blamed():
-                for terms in value.entries.values() if isinstance(value, Matrix) else [value]:
+                for terms in entries_of(value):
                     if any(terms):  # log(-1) is refused here, and not where it is used
                         self.constants.enclosure(terms)
             self._parameters[name] = self.names.values[name] = value
@@ -89,7 +103,11 @@ class Scope:
             self._views[key].values |= self._parameters
             self._views[key].number(key)
         with node.blamed():
-            return Formula(scalar(self._text(node, self._views[key])))
+            since, formula = len(self.lost), Formula(scalar(self._text(node, self._views[key])))
+            for _, call in self.lost[since:]:
+                text = printable(format_formula(Formula.atom(call), names))
+                raise fault(f"{text} cancels, but may be undefined; leave it out")
+            return formula
 
     def polynomial(self, node: Node, names: Sequence[str]) -> Polynomial:
         formula = self.formula(node, names)
@@ -101,18 +119,28 @@ class Scope:
 
     def inequalities(self, node: Node) -> list[Terms]:
         with node.blamed():
-            tree, _ = parse(self._earned(node.text("an inequality, as in x^2 <= 1")))
-            return list(Evaluation(self.algebra, self.names).inequalities(tree))
+            text = self._earned(node.text("an inequality, as in x^2 <= 1"))
+            gaps = self._read(node, Expression(text, self.names, is_condition=True), FLAT)
+            terms: list[Terms] = []
+            for gap in gaps:
+                if isinstance(gap, Matrix) and not gap.is_flat:
+                    raise fault(
+                        f"this compares {size_of(gap)}; each side must be a scalar or a vector, "
+                        "as in x'*P*x <= 1 or H*x <= h"
+                    )
+                self.budget.spend(max(gap.shape) // 2 if isinstance(gap, Matrix) else 0)
+                terms += gap.elements() if isinstance(gap, Matrix) else [gap]
+            return terms
 
-    def value(self, node: Node, constant: bool = False) -> Value:
+    def value(self, node: Node, constant: bool = False, ranks: Container[int] = ANY) -> Value:
         """An expression, a list of them as a column, or a list of rows."""
         with node.blamed():
             if not node.is_list:
-                return self._text(node, self.names, constant)
+                return self._text(node, self.names, constant, ranks)
             rows = node.items(limit=MAX_VARIABLES)
             if not rows or not rows[0].length:
                 raise fault("the list is empty; give its entries")
-            require_at_most(len(rows) * rows[0].length, MAX_ENTRIES, "the entries of a matrix")
+            require_size(len(rows), rows[0].length)
         entries = {}
         for i, row in enumerate(rows):
             if row.length != rows[0].length:
@@ -123,7 +151,7 @@ class Scope:
                 with item.blamed():
                     _require_one_entry(item)
                     entries[i, j] = scalar(self._text(item, self.names, constant))
-        return matrix(len(rows), rows[0].length, entries)
+        return matrix(len(rows), rows[0].length, entries, axes=2 if rows[0].is_list else 1)
 
     def each(
         self,
@@ -146,16 +174,16 @@ class Scope:
                 fix = "pick an element, as in x[1], or declare the key under 'vectors'"
                 return [scalar(self._text(node, self.names, constant), fix)]
             if not node.is_list and "i" not in self.names.kinds and "i" in (text := node.text()):
-                tree, tokens = parse(self._earned(text))
-                if "i" in tokens:
+                expression = Expression(self._earned(text), self.names, constant)
+                if "i" in (tokens := expression.tokens):
                     self.budget.spend(len(entry.names) * (1 + len(tokens) // _TOKENS_PER_UNIT))
-                    evaluation, values = Evaluation(self.algebra, self.names, constant), []
+                    values = []
                     for position in entry.positions:
-                        evaluation.index = position + 1
+                        (found,) = self._read(node, expression, SCALAR, index=position + 1)
                         fix = "with i it gives one element, so index each vector, as in w[i]"
-                        values.append(self._fit(scalar(evaluation.value(tree), fix), constant))
+                        values.append(self._fit(scalar(found, fix), constant))
                     return values
-            value, size = self.value(node, constant), entry.vector.size
+            value, size = self.value(node, constant, FLAT), entry.vector.size
             if not isinstance(value, Matrix) and not (node.is_list and size > 1):
                 return [value]
             if not isinstance(value, Matrix) or not value.is_flat or size != len(value.elements()):
@@ -166,16 +194,29 @@ class Scope:
             values = value.elements()
             return [values[position] for position in entry.positions]
 
-    def _text(self, node: Node, names: Names, constant: bool = False) -> Value:
+    def _text(
+        self, node: Node, names: Names, constant: bool = False, ranks: Container[int] = SCALAR
+    ) -> Value:
         text = self._earned(node.text("a number" if constant else "an expression"))
         if (value := written_number(text, self.budget)) is not None:
             return number(value)
         if not constant and (terms := written_terms(text, names.numbers, self.budget)) is not None:
             return terms
-        found = Evaluation(self.algebra, names, constant).value(parse(text)[0])
-        for terms in found.entries.values() if isinstance(found, Matrix) else [found]:
+        (found,) = self._read(node, Expression(text, names, constant), ranks)
+        for terms in entries_of(found):
             self._fit(terms, constant)
         return found
+
+    def _read(
+        self, node: Node, expression: Expression, ranks: Container[int], index: int | None = None
+    ) -> list[Value]:
+        values, lost = expression.read(ranks, index, self.budget, self._spare)
+        for call in lost:
+            if call.variables:
+                self.lost.append((node, call))
+            else:
+                self.constants.enclosure(Formula.atom(call).terms)
+        return values
 
     def _fit(self, terms: Terms, constant: bool) -> Terms:
         if constant and any(terms) and (used := Formula(terms).variables):

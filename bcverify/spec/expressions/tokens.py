@@ -1,6 +1,7 @@
 """The words of an expression: numbers, names and signs, typed or pasted from a paper."""
 
 import re
+from functools import lru_cache
 
 from flint import fmpq, fmpz
 
@@ -48,6 +49,7 @@ def is_name(token: str) -> bool:
     return token[:1].isalpha() or token[:1] == "_"
 
 
+@lru_cache(maxsize=256)
 def number_value(token: str) -> fmpq:
     mantissa, _, exponent = token.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")

@@ -10,6 +10,7 @@ from bcverify.model.noise import CorrelatedNormal, Noise
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.matrices import Matrix, size_of
 from bcverify.spec.expressions.names import Entry, Vector
+from bcverify.spec.expressions.reading import FULL, SCALAR
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import Budget
 
@@ -37,7 +38,7 @@ def read_correlated(parts: Mapping[str, Node], entry: Entry, scope: Scope) -> li
         count
     }:
         raise node.error(f"the sizes do not fit: covariance must be {count} by {count}")
-    value = scope.value(node, constant=True)
+    value = scope.value(node, constant=True, ranks=FULL if count > 1 else SCALAR)
     given = value if isinstance(value, Matrix) else Matrix(1, 1, {(0, 0): value} if value else {})
     if (given.rows, given.columns) != (count, count):
         cause = f"covariance must be {count} by {count}, and this is {size_of(value)}"

@@ -29,7 +29,7 @@ def read_piece(
     if not given:
         raise node.error("the piece says nothing; give intervals, 'where' inequalities or both")
     items = given.pop("where").one_or_many(MAX_INEQUALITIES) if "where" in given else []
-    piece = _Builder(variables, default, side, scope)
+    piece, since = _Builder(variables, default, side, scope), len(scope.lost)
     for entry in scope.names.entries(given):
         numbers = [_number(name, entry.node, variables, scope) for name in entry.names]
         for i, interval in zip(numbers, read_intervals(entry, side, scope), strict=True):
@@ -40,7 +40,10 @@ def read_piece(
             for terms in scope.inequalities(item):
                 for g in polynomials(terms, len(variables), scope):
                     piece.constrain(g)
-    return Piece(tuple(piece.box), tuple(piece.where))
+    found = Piece(tuple(piece.box), tuple(piece.where))
+    scope.lost_in_sets += [(found, *pair) for pair in scope.lost[since:]]
+    del scope.lost[since:]
+    return found
 
 
 def _number(name: str, node: Node, variables: Sequence[str], scope: Scope) -> int:

@@ -32,7 +32,8 @@ def read_problem(parts: Mapping[str, Node], scope: Scope, order: Sequence[str] =
     given = parts.get("horizon")
     horizon = _horizon(given, system.continuous, bool(goal), scope) if given else None
     require_linear_processes(system, scope.names.places)
-    require_domains(system, state, scope.names.places)
+    lost = [(state, node, call) for node, call in scope.lost]
+    require_domains(system, state, scope.names.places, [*lost, *scope.lost_in_sets])
     return Problem(
         *(system, state, initial, unsafe, horizon, on_exit, goal),
         must_arrive=bool(goal),

@@ -137,7 +137,10 @@ def _ranges(entries: Sequence[Entry], scope: Scope) -> dict[str, Interval]:
 def _define(entries: Sequence[Entry], scope: Scope) -> None:
     for entry in entries:
         if entry.vector is None and entry.names[0] not in scope.names.owners:
-            scope.names.values[entry.names[0]] = scope.value(entry.node)
+            name, since = entry.names[0], len(scope.lost)
+            scope.names.values[name] = scope.value(entry.node)
+            scope.names.lost[name] = [call for _, call in scope.lost[since:]]
+            del scope.lost[since:]
         else:
             formulas = scope.each(entry, [entry.node], Formula, constant=False)
             scope.names.values |= {x: f.terms for x, f in zip(entry.names, formulas, strict=True)}
