@@ -4,16 +4,14 @@ A point gives the states, then the disturbances that the condition depends on. E
 dynamics is one more variable of a polynomial, and its value follows from the point.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
-import numpy as np
 from flint import fmpq
 
 from bcverify.model.enclosure import enclose
-from bcverify.model.formula import Atom, Call, Formula, Monomial
+from bcverify.model.formula import Atom, Call, Formula
 from bcverify.model.functions import DomainError, call, substitute
 from bcverify.model.interval import Interval, point
 from bcverify.model.polynomial import Frame, Point, Polynomial
@@ -21,13 +19,13 @@ from bcverify.model.ranges import evaluate
 from bcverify.model.sets import Piece
 from bcverify.model.system import System
 from bcverify.numeric.chart import Chart
-from bcverify.numeric.floats import Array, FloatPolynomial, normalised
-from bcverify.numeric.formulas import FloatFormulas
+from bcverify.numeric.floats import Array, normalised
+from bcverify.numeric.formulas import FloatFormulas, in_floats
 from bcverify.proof.modes import branches_of
 from bcverify.proof.obligations import Obligation, Values
 from bcverify.show.notation import rounded
 
-_ZERO, _ONE = fmpq(0), fmpq(1)
+_ZERO, _ONE, _NOTHING = fmpq(0), fmpq(1), Formula.of(0)
 
 
 @dataclass(frozen=True)
@@ -59,10 +57,10 @@ class Margin:
         """A positive multiple, for points in the frame."""
         count, chart = len(self.calls), Chart(frame)
         whole = Frame((*frame.centre, *[_ZERO] * count), (*frame.radius, *[_ONE] * count))
-        p = FloatPolynomial(normalised(whole.to_local(self.p)))
+        p = in_floats(normalised(whole.to_local(self.p)))
         terms = [chart.terms(f) for f in self.calls]
         calls = FloatFormulas(terms, range(len(frame.centre)), chart.nodes)
-        return (lambda points: p(np.vstack([points, calls(points)]))) if count else p
+        return lambda points: p(points, calls(points))[0]
 
 
 class TrueSteps:
@@ -75,16 +73,8 @@ class TrueSteps:
         self._draws = system.draws.keys()
         branches = [(p, [*map(self._draws_out, step)]) for p, step in branches_of(system)]
         calls = sorted({c for _, step in branches for f in step for c in f.calls})
-        fresh: dict[Atom, Atom] = {c: i for i, c in enumerate(calls, len(system.names))}
-
-        def plain(f: Formula) -> Formula:
-            return f.substitute(lambda atom: Formula.atom(fresh.get(atom, atom)))
-
         own = [*range(n), *held]
-        self._operator = system.operator_of(
-            [(p, [*map(plain, step)]) for p, step in branches],
-            [*own, *range(len(system.names), len(system.names) + len(calls))],
-        )
+        self._operator = system.operator_of(branches, [*own, *calls])
         places = {i: place for place, i in enumerate(own)}
         self._calls = tuple(Formula.atom(c).renumbered(places) for c in calls)
 
@@ -101,16 +91,9 @@ class TrueSteps:
             if not isinstance(atom, Call) or atom.variables.isdisjoint(self._draws):
                 return Formula.atom(atom)
             guard, *branches = atom.arguments
-            yes, no = (self._by_draws(self._draws_out(branch)) for branch in branches)
-            terms = (Formula({m: _ONE}) * call("if", guard, yes[m], no[m]) for m in {*yes, *no})
-            return sum(terms, Formula.of(0))
+            yes, no = (self._draws_out(z).collected(self._draws.__contains__) for z in branches)
+            sides = ((m, yes.get(m, _NOTHING), no.get(m, _NOTHING)) for m in {*yes, *no})
+            terms = (Formula({m: _ONE}) * call("if", guard, a, b) for m, a, b in sides)
+            return sum(terms, _NOTHING)
 
         return formula.substitute(image)
-
-    def _by_draws(self, formula: Formula) -> dict[Monomial, Formula]:
-        """The coefficient of each product of draws."""
-        found: dict[Monomial, Formula] = defaultdict(lambda: Formula.of(0))
-        for monomial, c in formula.terms.items():
-            draws = tuple(pair for pair in monomial if pair[0] in self._draws)
-            found[draws] += Formula({tuple(pair for pair in monomial if pair not in draws): c})
-        return found

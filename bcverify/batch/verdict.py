@@ -9,7 +9,7 @@ from flint import fmpq
 from bcverify.report.rounding import float_bound, format_bound
 from bcverify.search.result import Result, Status
 from bcverify.show.claim import conditions, describe
-from bcverify.spec.writer import format_number
+from bcverify.spec.printing import format_number
 
 
 class NoResult(StrEnum):

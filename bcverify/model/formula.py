@@ -4,11 +4,15 @@ A formula's size does not depend on how many variables there are, and equal sums
 formulas however they were written. `model.functions` says what a call means.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from math import prod
+from typing import Any, Generic, TypeVar
 
 from flint import fmpq
 
+from bcverify.model.interval import Interval
 from bcverify.model.limits import (
     MAX_CALL_DEPTH,
     MAX_CALL_LENGTH,
@@ -16,15 +20,23 @@ from bcverify.model.limits import (
     require_at_most,
     require_expandable,
 )
+from bcverify.model.opaque import Opaque
 from bcverify.model.polynomial import Polynomial, coefficients, from_coefficients
+
+Image = TypeVar("Image")
+Value = TypeVar("Value", fmpq, Interval)
+Number = TypeVar("Number", bound=Any)
 
 
 class Call:
-    """A function of formulas. Calls sort after variables, and among themselves by `key`."""
+    """One output of a function of formulas. Calls sort after variables, and then by `key`."""
 
-    def __init__(self, function: str, arguments: tuple["Formula", ...]) -> None:
-        self.function, self.arguments = function, arguments
-        self.key: str = f"{function}({','.join(a.key for a in arguments)})"
+    def __init__(
+        self, function: str | Opaque, arguments: tuple["Formula", ...], output: int = 0
+    ) -> None:
+        self.function, self.arguments, self.output = function, arguments, output
+        name = function if isinstance(function, str) else f"{function.key}.{output}"
+        self.key: str = f"{name}({','.join(a.key for a in arguments)})"
         self.variables: frozenset[int] = frozenset().union(*(a.variables for a in arguments))
         self.depth: int = 1 + max((c.depth for a in arguments for c in a.calls), default=0)
         require_at_most(len(self.key), MAX_CALL_LENGTH, "the length of a call, written out,")
@@ -60,6 +72,25 @@ def times(a: Monomial, b: Monomial) -> Monomial:
     return tuple(sorted(powers.items()))
 
 
+def variables_of(atom: Atom) -> Iterable[int]:
+    return atom.variables if isinstance(atom, Call) else (atom,)
+
+
+def degree_of(monomials: Iterable[Monomial]) -> int:
+    return max([sum([power for _, power in monomial]) for monomial in monomials], default=0)
+
+
+def gradient(terms: Mapping[Monomial, Number]) -> dict[int, dict[Monomial, Number]]:
+    """The derivatives of a polynomial that are not 0, by variable."""
+    found: dict[int, dict[Monomial, Number]] = {}
+    for monomial, c in terms.items():
+        for j, (u, power) in enumerate(monomial):
+            assert isinstance(u, int)
+            lowered = ((u, power - 1),) if power > 1 else ()
+            found.setdefault(u, {})[(*monomial[:j], *lowered, *monomial[j + 1 :])] = c * power
+    return found
+
+
 class Formula:
     """`terms` maps each monomial to its coefficient, which is never 0. Do not change it."""
 
@@ -93,14 +124,20 @@ class Formula:
         return [atom for atom in self.atoms if isinstance(atom, Call)]
 
     @cached_property
+    def nested_calls(self) -> list[Call]:
+        """Its calls, each followed by those inside it."""
+        inside = ([c, *(d for z in c.arguments for d in z.nested_calls)] for c in self.calls)
+        return [call for calls in inside for call in calls]
+
+    @cached_property
     def variables(self) -> frozenset[int]:
         """Those inside calls too."""
-        return frozenset().union(*(a.variables if isinstance(a, Call) else {a} for a in self.atoms))
+        return frozenset().union(*map(variables_of, self.atoms))
 
     @cached_property
     def degree(self) -> int:
         """In its atoms."""
-        return max((sum(power for _, power in monomial) for monomial in self.terms), default=0)
+        return degree_of(self.terms)
 
     @cached_property
     def key(self) -> str:
@@ -146,6 +183,13 @@ class Formula:
     def __pow__(self, power: int) -> "Formula":
         return self if power == 1 else self ** (power - 1) * self if power else Formula.of(1)
 
+    def at(self, image: Callable[[Atom], Value], number: Callable[[fmpq], Value]) -> Value:
+        """Its value term by term, given those of its atoms and of its coefficients."""
+        terms = (
+            prod((image(a) ** k for a, k in m), start=number(c)) for m, c in self.terms.items()
+        )
+        return sum(terms, number(fmpq(0)))
+
     def substitute(self, image: Callable[[Atom], "Formula"]) -> "Formula":
         """With each of its atoms replaced. It does not look inside calls."""
         images = {atom: image(atom) for atom in self.atoms}
@@ -158,10 +202,18 @@ class Formula:
             require_at_most(len(terms), MAX_PRODUCTS, "the number of terms of a formula")
         return Formula.sum(terms)
 
+    def collected(self, picks: Callable[[Atom], bool]) -> dict[Monomial, "Formula"]:
+        """As a polynomial in the atoms that are picked: the coefficient of each monomial."""
+        found: dict[Monomial, dict[Monomial, fmpq]] = {}
+        for monomial, c in self.terms.items():
+            own = tuple(pair for pair in monomial if picks(pair[0]))
+            found.setdefault(own, {})[tuple(pair for pair in monomial if pair not in own)] = c
+        return {own: Formula(terms) for own, terms in found.items()}
+
     def renumbered(self, numbers: Mapping[int, int]) -> "Formula":
         """With distinct new numbers for its variables, inside calls too."""
         new: dict[Atom, Atom] = {
-            a: Call(a.function, tuple(z.renumbered(numbers) for z in a.arguments))
+            a: Call(a.function, tuple(z.renumbered(numbers) for z in a.arguments), a.output)
             if isinstance(a, Call)
             else numbers[a]
             for a in self.atoms
@@ -178,3 +230,25 @@ class Formula:
                 powers[places[atom]] = power
             terms[tuple(powers)] = c
         return from_coefficients(len(places), terms)
+
+
+class Walk(ABC, Generic[Image]):
+    """The walk over formulas that evaluators and printers share. It meets each atom once.
+
+    A subclass is an algebra, such as intervals or text. It combines the images of a formula's atoms
+    in its own way, and `call` does so for those arguments that it needs.
+    """
+
+    def __init__(self) -> None:
+        self._images: dict[Atom, Image] = {}
+
+    @abstractmethod
+    def variable(self, i: int) -> Image: ...
+
+    @abstractmethod
+    def call(self, call: Call) -> Image: ...
+
+    def image(self, atom: Atom) -> Image:
+        if atom not in self._images:
+            self._images[atom] = self.call(atom) if isinstance(atom, Call) else self.variable(atom)
+        return self._images[atom]

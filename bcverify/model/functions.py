@@ -11,6 +11,7 @@ from flint import arb, ctx, fmpq
 from bcverify.model.formula import Call, Formula
 from bcverify.model.interval import NONNEGATIVE, Interval, point
 from bcverify.model.limits import MAX_BALL_BITS
+from bcverify.model.opaque import Opaque
 
 PRECISION = 128
 SERIES_TERMS = 10
@@ -118,7 +119,7 @@ SMOOTH: dict[str, Smooth] = {
 def smooth(call: Call, z: Interval) -> Smooth:
     """The function of a call, which must be defined on z. `pow` has a rational second argument."""
     if call.function != "pow":
-        found = SMOOTH[call.function]
+        found = SMOOTH[str(call.function)]
     elif (power := call.arguments[1][()]) == -1:
         values = NONNEGATIVE if _positive(z) else -NONNEGATIVE
         found = Smooth(lambda z: 1 / z, values, lambda z: fmpq(0) not in z, rises=False)
@@ -138,7 +139,7 @@ def _larger(holds: Holds, a: Formula, b: Formula) -> Formula:
     return a if holds(a - b, True) else b
 
 
-PIECEWISE: dict[str, Callable[..., Formula]] = {
+PIECEWISE: dict[str | Opaque, Callable[..., Formula]] = {
     "if": lambda holds, guard, a, b: a if holds(guard, False) else b,
     "abs": lambda holds, a: _larger(holds, a, -a),
     "max": _larger,
@@ -157,7 +158,7 @@ class Undecided(Exception):
         self.guard = guard
 
 
-def call(function: str, *arguments: Formula) -> Formula:
+def call(function: str | Opaque, *arguments: Formula, output: int = 0) -> Formula:
     """A function of these arguments, worked out where its guards or its value are plainly rational.
 
     `pow` takes the exponent -1, or a rational one that is not a whole number.
@@ -168,24 +169,27 @@ def call(function: str, *arguments: Formula) -> Formula:
             raise Undecided(guard)
         return guard.number >= 0
 
-    whole = Call(function, arguments)
+    whole = Call(function, arguments, output)
     if function in PIECEWISE:
         try:
             return PIECEWISE[function](holds, *arguments)
         except Undecided:
             return Formula.atom(whole)
-    z = arguments[0].number
-    value = None if z is None else _rational_value(whole, z)
+    numbers = [z.number for z in arguments if z.number is not None]
+    value = _rational_value(whole, *numbers) if len(numbers) == len(arguments) else None
     return Formula.atom(whole) if value is None else Formula.of(value)
 
 
-def _rational_value(whole: Call, z: fmpq) -> fmpq | None:
-    """Of a smooth function at z, as in sin(0) and sqrt(9/4)."""
+def _rational_value(whole: Call, z: fmpq, *others: fmpq) -> fmpq | None:
+    """Of a function at these numbers, as in sin(0) and sqrt(9/4)."""
+    if isinstance(whole.function, Opaque):
+        value = whole.function.enclose([*map(point, (z, *others))], whole.output)
+        return value.low if value.is_point else None
     if whole.function != "pow":
         found = SMOOTH[whole.function]
         value = found.span(point(z)) if z in (0, 1) and found.defined(point(z)) else Interval()
         return value.low if value.is_point else None
-    top, bottom = int(whole.arguments[1][()].p), int(whole.arguments[1][()].q)
+    top, bottom = int(others[0].p), int(others[0].q)
     if bottom == 1 or z == 0:
         return z**top if z else z if top > 0 else None
     if z < 0 or max(abs(top) * z.height_bits(), bottom) > MAX_BALL_BITS:
@@ -199,7 +203,8 @@ def substitute(formula: Formula, values: dict[int, Formula]) -> Formula:
 
     def image(atom: int | Call) -> Formula:
         if isinstance(atom, Call):
-            return call(atom.function, *(substitute(a, values) for a in atom.arguments))
+            arguments = (substitute(a, values) for a in atom.arguments)
+            return call(atom.function, *arguments, output=atom.output)
         return values.get(atom, Formula.atom(atom))
 
     return formula.substitute(image) if any(i in values for i in formula.variables) else formula

@@ -55,6 +55,9 @@ class Interval:
         return Interval(*(None if a is None or b is None else a + b for a, b in pairs))
 
     def __mul__(self, other: "Interval") -> "Interval":
+        if (own := self.ends) and (others := other.ends):
+            corners = [a * b for a in own for b in others]
+            return Interval(min(corners), max(corners))
         products = [
             (_sign(i or a) * _sign(j or b), _ZERO) if i or j else (0, a * b)
             for i, a in self._extended()

@@ -5,14 +5,15 @@ itself, so the result is their intersection. It may be empty if the region is.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from flint import fmpq
 
 from bcverify.model.enclosure import enclose
-from bcverify.model.formula import Atom, Call, Formula, times
+from bcverify.model.formula import Atom, Call, Formula, Walk, times
 from bcverify.model.functions import PIECEWISE, PRECISION, Undecided, smooth
 from bcverify.model.interval import NONNEGATIVE, Interval, point
+from bcverify.model.opaque import Opaque
 
 Spans = Callable[[Atom], Interval]
 
@@ -22,28 +23,18 @@ MOST_SQUARED, MOST_CENTRED = 1_000, 12
 
 def bounds(z: Formula, spans: Spans, constraints: Sequence[Formula] = ()) -> Interval:
     """Takes each atom for a variable in the interval that `spans` gives it."""
-    found = _by_terms(z, spans)
+    found = z.at(spans, point)
     if found.is_point:
         return found
     if z.degree == 2:
         squares, rest = _squares(z)
-        parts = (point(d) * _by_terms(form, spans) ** 2 for _, d, form in squares)
-        found &= sum(parts, _by_terms(rest, spans))
+        parts = (point(d) * form.at(spans, point) ** 2 for _, d, form in squares)
+        found &= sum(parts, rest.at(spans, point))
     if z.degree > 1 and len(z.atoms) <= MOST_CENTRED:
         found &= enclose(z.polynomial(z.atoms), tuple(map(spans, z.atoms)))
     for g in constraints:
         found &= _along(z, g) & _on_ellipsoid(z, g)
     return found
-
-
-def _by_terms(z: Formula, spans: Spans) -> Interval:
-    total = point(0)
-    for monomial, c in z.terms.items():
-        term = point(c)
-        for atom, power in monomial:
-            term *= spans(atom) ** power
-        total += term
-    return total
 
 
 @lru_cache(maxsize=64)
@@ -99,33 +90,46 @@ def evaluate(
     precision: int = PRECISION,
 ) -> Interval:
     """As `bounds`, with each call enclosed in turn. Raises `DomainError`."""
+    return bounds(z, _Enclosures(box, constraints, precision).image, constraints)
 
-    @cache
-    def spans(atom: Atom) -> Interval:
-        if not isinstance(atom, Call):
-            return bounds(Formula.atom(atom), lambda _: box(atom), constraints)
-        if atom.function in PIECEWISE:
-            return cases(atom, {})
-        argument = bounds(atom.arguments[0], spans, constraints)
-        return argument if argument.is_empty else smooth(atom, argument).span(argument, precision)
 
-    def cases(atom: Call, answers: dict[Formula, bool]) -> Interval:
+class _Enclosures(Walk[Interval]):
+    """The algebra of intervals on a region."""
+
+    def __init__(
+        self, box: Callable[[int], Interval], known: Sequence[Formula], precision: int
+    ) -> None:
+        super().__init__()
+        self._box, self._known, self._precision = box, known, precision
+
+    def variable(self, i: int) -> Interval:
+        return bounds(Formula.atom(i), lambda _: self._box(i), self._known)
+
+    def call(self, call: Call) -> Interval:
+        if call.function in PIECEWISE:
+            return self._cases(call, {})
+        sides = [bounds(z, self.image, self._known) for z in call.arguments]
+        if empty := [side for side in sides if side.is_empty]:
+            return empty[0]
+        if isinstance(call.function, Opaque):
+            return call.function.enclose(sides, call.output)
+        return smooth(call, sides[0]).span(sides[0], self._precision)
+
+    def _cases(self, call: Call, answers: dict[Formula, bool]) -> Interval:
         """The hull over the sides of each guard that the region leaves open."""
 
         def holds(guard: Formula, either: bool) -> bool:
-            return decide(guard, either, answers, bounds(guard, spans, constraints))
+            return decide(guard, either, answers, bounds(guard, self.image, self._known))
 
         try:
-            value = PIECEWISE[atom.function](holds, *atom.arguments)
+            value = PIECEWISE[call.function](holds, *call.arguments)
         except Undecided as doubt:
-            yes, no = (cases(atom, answers | {doubt.guard: side}) for side in (True, False))
+            yes, no = (self._cases(call, answers | {doubt.guard: side}) for side in (True, False))
             return yes | no
-        known = (*constraints, *(g if side else -g for g, side in answers.items()))
-        if atom.function == "if":  # a branch need be defined only where it is taken
-            return evaluate(value, box, known, precision)
-        return bounds(value, spans, known)
-
-    return bounds(z, spans, constraints)
+        known = (*self._known, *(g if side else -g for g, side in answers.items()))
+        if call.function == "if":  # a branch need be defined only where it is taken
+            return evaluate(value, self._box, known, self._precision)
+        return bounds(value, self.image, known)
 
 
 def decide(guard: Formula, either: bool, answers: Mapping[Formula, bool], values: Interval) -> bool:

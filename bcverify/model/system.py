@@ -12,7 +12,7 @@ from functools import cached_property
 from flint import fmpq
 
 from bcverify.model.distributions import Distribution, Normal, Poisson, Wiener
-from bcverify.model.formula import Call, Formula
+from bcverify.model.formula import Atom, Call, Formula
 from bcverify.model.functions import substitute
 from bcverify.model.interval import Interval
 from bcverify.model.noise import Draw, Noise
@@ -75,20 +75,24 @@ class System:
 
     @cached_property
     def traits(self) -> Traits:
-        used = {i for f in self.step for i in f.variables}
+        return self.traits_of(self.step)
+
+    def traits_of(self, formulas: Sequence[Formula]) -> Traits:
+        """Those that it would have with these formulas for its `step`."""
+        used = {i for f in formulas for i in f.variables}
         draws = [self.draws[i] for i in used if i in self.draws]
-        calls = [call for f in self.step for call in f.calls]
-        inner = [self.draws[i] for i in self.inner_draws]
+        calls = [call for f in formulas for call in f.calls]
+        inner = [self.draws[i] for f in formulas for i in _inner(f) if i in self.draws]
         degrees = (
             sum(2 if isinstance(a, Call) else k for a, k in m if isinstance(a, int) or a.variables)
-            for f in self.step
+            for f in formulas
             for m in f.terms
         )
         found = {
             Trait.NOISE: bool(draws),
             Trait.NON_NORMAL: not all(isinstance(d, Normal | Wiener) for d in draws),
             Trait.INNER_NOISE: not all(isinstance(d, Distribution) and d.outcomes() for d in inner),
-            Trait.DISTURBANCES: not used.isdisjoint(self.ranges),
+            Trait.DISTURBANCES: any(i in self.ranges for i in used),
             Trait.NONLINEAR: any(degree > 1 for degree in degrees),
             Trait.MODES: any(call.variables for call in calls),
             Trait.CONSTANTS: not all(call.variables for call in calls),
@@ -113,9 +117,9 @@ class System:
         return self.operator_of([(fmpq(1), self.step)], range(len(self.variables)))
 
     def operator_of(
-        self, branches: Sequence[tuple[fmpq, Sequence[Formula]]], variables: Sequence[int]
+        self, branches: Sequence[tuple[fmpq, Sequence[Formula]]], variables: Sequence[Atom]
     ) -> Operator:
-        """The operator of polynomial dynamics in these variables and in the system's draws."""
+        """The operator of polynomial dynamics in these atoms and in the system's draws."""
         used = {i for _, field in branches for f in field for i in f.variables}
         draws = sorted(i for i in used if i in self.draws)
         atoms = [*variables, *draws]

@@ -4,8 +4,7 @@ Each call becomes a numbered variable, defined by a `Node`. A piecewise function
 choices, and each choice gives only its difference from an exact offset.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain
@@ -14,14 +13,15 @@ from math import comb, prod
 import numpy as np
 from flint import fmpq
 
-from bcverify.model.formula import Atom, Call, Formula, Monomial, times
+from bcverify.model.formula import Atom, Call, Formula, Monomial, Walk, times
 from bcverify.model.functions import PIECEWISE, Undecided
 from bcverify.model.interval import Interval
 from bcverify.model.limits import MAX_TERMS, require_at_most
+from bcverify.model.opaque import Opaque
 from bcverify.model.polynomial import Frame
 from bcverify.model.ranges import decide, evaluate
 from bcverify.numeric.floats import Array, to_float
-from bcverify.numeric.smooth import smooth_values
+from bcverify.numeric.smooth import opaque_values, smooth_values
 
 Terms = dict[Monomial, float]
 """A polynomial in numbered variables."""
@@ -37,11 +37,12 @@ _ZERO, _ONE = fmpq(0), fmpq(1)
 
 @dataclass(frozen=True)
 class Node:
-    """A function of polynomials. Nodes of one `kind` have the same function."""
+    """A function of polynomials, with a variable for each output. A `kind` has one function."""
 
     kind: Hashable
     function: Callable[..., Array]
     arguments: tuple[Terms, ...]
+    outputs: range = range(1)
 
 
 @dataclass(frozen=True)
@@ -54,22 +55,25 @@ class _Choice:
     no: "_Choice | Formula"
 
 
-class Chart:
-    """Variable i of its results is u_i. `leaps` says if any so far may be discontinuous."""
+class Chart(Walk[tuple[fmpq, int, fmpq]]):
+    """The algebra of floats. The image of an atom is (offset, u, unit), for offset + u · unit.
+
+    Variable i of its results is u_i. `leaps` says if any so far may be discontinuous.
+    """
 
     def __init__(self, frame: Frame) -> None:
+        super().__init__()
         self.frame = frame
         self.nodes: dict[int, Node] = {}
         self.leaps = False
-        self._images: dict[Atom, tuple[fmpq, Atom, fmpq]] = {}
 
     def terms(self, formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
         """(formula - origin) / unit."""
-        return _floats(self._local(formula), origin, unit)
+        return float_terms(self._local(formula), origin, unit)
 
     def margin(self, formula: Formula) -> Terms:
         """A positive multiple of a polynomial, which needs no nodes."""
-        factors = ([k + 1 for i, k in m if self._image(i)[0]] for m in formula.terms)
+        factors = ([k + 1 for i, k in m if self.image(i)[0]] for m in formula.terms)
         require_at_most(sum(map(prod, factors)), MAX_TERMS, "the number of terms of a polynomial")
         return _normalised(self._local(formula, MAX_TERMS))
 
@@ -80,9 +84,9 @@ class Chart:
     def _expanded(self, monomial: Monomial, c: fmpq, most: int) -> list[tuple[Monomial, fmpq]]:
         terms: list[tuple[Monomial, fmpq]] = [((), c)]
         for atom, power in monomial:
-            offset, u, unit = self._images.get(atom) or self._image(atom)
+            offset, u, unit = self.image(atom)
             if offset and unit and len(terms) * (power + 1) > most:
-                whole = {(): to_float(offset), ((u, 1),): to_float(unit)}
+                whole: Terms = {(): to_float(offset), ((u, 1),): to_float(unit)}
                 offset, u, unit = _ZERO, self._node("same", np.positive, whole), _ONE
             factors: list[tuple[Monomial, fmpq]] = [((), offset**power)] if offset else []
             for k in range(1 if offset else power, power + 1) if unit else ():
@@ -91,37 +95,43 @@ class Chart:
             terms = [(times(a, b), x * y) for a, x in terms for b, y in factors]
         return terms
 
-    def _image(self, atom: Atom) -> tuple[fmpq, Atom, fmpq]:
-        """The atom as offset + u · unit."""
-        image: tuple[fmpq, Atom, fmpq]
-        if not isinstance(atom, Call):
-            image = self.frame.centre[atom], atom, self.frame.radius[atom]
-        elif not atom.variables and (ends := evaluate(Formula.atom(atom), _anywhere).ends):
-            image = (ends[0] + ends[1]) / 2, 0, _ZERO
-        elif atom.function in PIECEWISE:
-            tree = _choices(atom.function, len(atom.arguments))
-            value = self._chosen(tree, [self._local(a) for a in atom.arguments])
-            image = value[()], value.atoms[0], _ONE
-        else:
-            kind, z = (atom.function, *atom.arguments[1:]), self.terms(atom.arguments[0])
-            image = _ZERO, self._node(kind, partial(smooth_values, atom), z), _ONE
-        self._images[atom] = image
-        return image
+    def variable(self, i: int) -> tuple[fmpq, int, fmpq]:
+        return self.frame.centre[i], i, self.frame.radius[i]
 
-    def _chosen(self, tree: _Choice | Formula, arguments: list[Formula]) -> Formula:
+    def call(self, call: Call) -> tuple[fmpq, int, fmpq]:
+        function, arguments = call.function, call.arguments
+        if not call.variables and (ends := evaluate(Formula.atom(call), lambda _: Interval()).ends):
+            return (ends[0] + ends[1]) / 2, 0, _ZERO
+        if function in PIECEWISE:
+            tree = _choices(function, len(arguments))
+            value = self._chosen(tree, dict(enumerate(map(self._local, arguments))))
+            return value[()], min(value.variables), _ONE
+        if not isinstance(function, Opaque):
+            kind, z = (function, *arguments[1:]), self.terms(arguments[0])
+            return _ZERO, self._node(kind, partial(smooth_values, call), z), _ONE
+        values, terms = partial(opaque_values, function), map(self.terms, arguments)
+        first = self._node(function, values, *terms, outputs=function.outputs)
+        for k in range(function.outputs):
+            self._images[Call(function, arguments, k)] = _ZERO, first + k, _ONE
+        return self._images[call]
+
+    def _chosen(self, tree: _Choice | Formula, arguments: dict[Atom, Formula]) -> Formula:
         if isinstance(tree, Formula):
-            return Formula.sum(_combined(tree, arguments))
+            return tree.substitute(arguments.__getitem__)
         guard, yes, no = (self._chosen(part, arguments) for part in (tree.guard, tree.yes, tree.no))
         offset = (yes if guard[()] >= 0 else no)[()]
         self.leaps |= not tree.continuous
         test = _normalised(guard) if tree.continuous else loosened(_normalised(guard))
-        node = self._node("if", _choose, test, _floats(yes, offset), _floats(no, offset))
+        node = self._node("if", _choose, test, float_terms(yes, offset), float_terms(no, offset))
         return Formula.atom(node) + offset
 
-    def _node(self, kind: Hashable, function: Callable[..., Array], *arguments: Terms) -> int:
-        number = len(self.frame.centre) + len(self.nodes)
-        self.nodes[number] = Node(kind, function, arguments)
-        return number
+    def _node(
+        self, kind: Hashable, function: Callable[..., Array], *arguments: Terms, outputs: int = 1
+    ) -> int:
+        first = len(self.frame.centre) + len(self.nodes)
+        node = Node(kind, function, arguments, range(first, first + outputs))
+        self.nodes |= dict.fromkeys(node.outputs, node)
+        return first
 
 
 def loosened(margin: Terms) -> Terms:
@@ -130,39 +140,17 @@ def loosened(margin: Terms) -> Terms:
     return margin | {(): constant + ROUNDING * (abs(constant) or _THROUGH_CENTRE)}
 
 
-def gradient(terms: Terms) -> dict[int, Terms]:
-    """The derivatives that are not 0, by variable."""
-    found: dict[int, Terms] = defaultdict(dict)
-    for monomial, c in terms.items():
-        for j, (u, power) in enumerate(monomial):
-            assert isinstance(u, int)
-            lowered = ((u, power - 1),) if power > 1 else ()
-            found[u][(*monomial[:j], *lowered, *monomial[j + 1 :])] = c * power
-    return found
-
-
-def _anywhere(_: int) -> Interval:
-    return Interval()
-
-
 def _choose(guard: Array, yes: Array, no: Array) -> Array:
     return np.where(guard >= 0, yes, no)
 
 
-def _floats(formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
+def float_terms(formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
     terms = {**formula.terms, (): formula[()] - origin}
     return {monomial: to_float(c / unit) for monomial, c in terms.items() if c}
 
 
 def _normalised(formula: Formula) -> Terms:
-    return _floats(formula, unit=max(map(abs, formula.terms.values()), default=_ONE))
-
-
-def _combined(linear: Formula, arguments: list[Formula]) -> Iterable[tuple[Monomial, fmpq]]:
-    yield (), linear[()]
-    for i, argument in enumerate(arguments):
-        if weight := linear[((i, 1),)]:
-            yield from ((monomial, weight * c) for monomial, c in argument.terms.items())
+    return float_terms(formula, unit=max(map(abs, formula.terms.values()), default=_ONE))
 
 
 @cache

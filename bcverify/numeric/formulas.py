@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from bcverify.model.formula import Monomial
-from bcverify.numeric.chart import Node, Terms
+from bcverify.model.formula import Formula, Monomial
+from bcverify.model.polynomial import Polynomial
+from bcverify.numeric.chart import Node, Terms, float_terms
 from bcverify.numeric.floats import Array, Index
 
 _MOST_ENTRIES = 2**21
@@ -60,6 +61,12 @@ class FloatFormulas:
         return values
 
 
+def in_floats(*polynomials: Polynomial) -> FloatFormulas:
+    """Move them to a frame first, since offsets cancel digits."""
+    terms = [float_terms(Formula.of(p)) for p in polynomials]
+    return FloatFormulas(terms, range(polynomials[0].context().nvars()))
+
+
 class _Table:
     """Gives each value a row. Row 0 holds 1, and the inputs follow it."""
 
@@ -67,7 +74,7 @@ class _Table:
         self._rows: dict[Monomial, int] = {((u, 1),): row for row, u in enumerate(inputs, 1)}
         self._rows[()] = 0
         self._nodes = nodes
-        self._functions: dict[Hashable, Callable[..., Array]] = {"product": np.multiply}
+        self._kinds: dict[Hashable, Node] = {"product": Node("product", np.multiply, ())}
         self.depths = [0] * len(self._rows)
         self.groups: dict[tuple[int, Hashable], dict[int, Any]] = defaultdict(dict)
         self.entries = 0
@@ -78,10 +85,10 @@ class _Table:
     def stage(self, depth: int, kind: Hashable) -> tuple[Index | slice, Callable[[Array], Array]]:
         """Rows, and how to compute them from the table."""
         group = self.groups[depth, kind]
-        rows = _index(list(group))
         if kind == "sum":
-            return rows, _matrix(list(group.values()), len(self.depths)).__matmul__
-        function = self._functions[kind]
+            return _index(list(group)), _matrix(list(group.values()), len(self.depths)).__matmul__
+        function, outputs = self._kinds[kind].function, range(len(self._kinds[kind].outputs))
+        rows = _index([row + output for output in outputs for row in group])
         arguments = [_index(column) for column in zip(*group.values(), strict=True)]
         return rows, lambda table: function(*[table[a] for a in arguments])
 
@@ -92,25 +99,24 @@ class _Table:
         if half or power > 1:
             powers = ((u, power // 2),), ((u, power - power // 2),)
             parts = (monomial[:half], monomial[half:]) if half else powers
-            row = self._added("product", [self._row(part) for part in parts])
+            self._rows[monomial] = self._added("product", [self._row(part) for part in parts])
         else:
             assert isinstance(u, int)
-            node = self._nodes[u]
-            self._functions[node.kind] = node.function
-            row = self._added(node.kind, [self._sum(terms) for terms in node.arguments])
-        self._rows[monomial] = row
-        return row
+            node = self._kinds[self._nodes[u].kind] = self._nodes[u]
+            first = self._added(node.kind, [*map(self._sum, node.arguments)], len(node.outputs))
+            self._rows |= {((v, 1),): row for row, v in enumerate(node.outputs, first)}
+        return self._rows[monomial]
 
     def _sum(self, terms: Terms) -> int:
         weights = self.weights(terms)
         return next(iter(weights)) if [*weights.values()] == [1] else self._added("sum", weights)
 
-    def _added(self, kind: Hashable, sources: _Sum | list[int]) -> int:
+    def _added(self, kind: Hashable, sources: _Sum | list[int], rows: int = 1) -> int:
         depth = 1 + max(map(self.depths.__getitem__, sources), default=0)
         self.groups[depth, kind][len(self.depths)] = sources
-        self.depths.append(depth)
+        self.depths += [depth] * rows
         self.entries += len(sources) * (1 if kind in ("sum", "product") else 4)
-        return len(self.depths) - 1
+        return len(self.depths) - rows
 
 
 def _matrix(sums: Sequence[_Sum], width: int) -> csr_array:

@@ -8,10 +8,11 @@ from math import inf
 import numpy as np
 from flint import fmpq
 
+from bcverify.model.formula import gradient
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame
 from bcverify.model.sets import Box, Piece
-from bcverify.numeric.chart import ROUNDING, Chart, Terms, gradient, loosened
+from bcverify.numeric.chart import ROUNDING, Chart, Terms, loosened
 from bcverify.numeric.floats import Array, to_float
 from bcverify.numeric.formulas import FloatFormulas
 

@@ -1,13 +1,15 @@
-"""The smooth functions of `model.functions`, in NumPy."""
+"""The smooth and the opaque functions of `model`, in NumPy."""
 
 from collections.abc import Callable
+from functools import singledispatch
 
 import numpy as np
 
 from bcverify.model.formula import Call
+from bcverify.model.opaque import Opaque
 from bcverify.numeric.floats import Array, to_float
 
-_FUNCTIONS: dict[str, Callable[[Array], Array]] = {
+_FUNCTIONS: dict[str | Opaque, Callable[[Array], Array]] = {
     "sin": np.sin,
     "cos": np.cos,
     "tan": np.tan,
@@ -24,3 +26,9 @@ def smooth_values(call: Call, z: Array) -> Array:
         return _FUNCTIONS[call.function](z)
     power = call.arguments[1][()]
     return 1 / z if power == -1 else np.maximum(z, 0) ** to_float(power)
+
+
+@singledispatch
+def opaque_values(function: Opaque, *arguments: Array) -> Array:
+    """For each output in turn, rows like those of an argument. Each kind registers its own."""
+    raise NotImplementedError(type(function))

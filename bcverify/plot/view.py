@@ -12,7 +12,8 @@ from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, Polynomial, ring
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Box, Piece
-from bcverify.numeric.floats import Array, FloatPolynomial, to_exact, to_float
+from bcverify.numeric.floats import Array, to_exact, to_float
+from bcverify.numeric.formulas import in_floats
 from bcverify.numeric.pieces import FloatPiece, finite_ends, frame_at, local_ends
 from bcverify.show.notation import rounded
 from bcverify.show.wording import listed
@@ -56,8 +57,8 @@ class View:
         images = [plane.constant(c) for c in self.frame.centre]
         for i, u in zip(self.axes, plane.gens(), strict=True):
             images[i] += self.frame.radius[i] * u
-        values = FloatPolynomial(p.compose(*images))(self._grid)
-        return np.nan_to_num(values).clip(-1e100, 1e100)
+        values = in_floats(p.compose(*images))(np.reshape(self._grid, (len(self.axes), -1)))
+        return np.nan_to_num(values).reshape(self._grid[0].shape).clip(-1e100, 1e100)
 
     def depth(self, piece: Piece) -> Array:
         """≥ 0 in the piece, and below 0 outside it."""

@@ -156,7 +156,7 @@ class Path:
                 return Formula.atom(atom)
             if cases := PIECEWISE.get(atom.function):
                 return plain(cases(partial(holds, nearby), *atom.arguments), nearby)
-            call = Call(atom.function, tuple(plain(z, nearby) for z in atom.arguments))
+            call = Call(atom.function, tuple(plain(z, nearby) for z in atom.arguments), atom.output)
             if call not in self.calls:
                 raise Unbanded(call)
             return self.calls[call]

@@ -7,7 +7,7 @@ from bcverify.proof.certificate import Band, Case, Lump, Split
 from bcverify.report.fields import naturals, read_interval, read_terms, write_numbers, write_terms
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
-from bcverify.spec.writer import format_interval, format_number
+from bcverify.spec.printing import format_interval, format_number
 
 MAX_BANDS = 256
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from bcverify.families.scheme import Shape
+from bcverify.model.formula import Formula
 from bcverify.model.limits import MAX_ELL, MAX_K, MAX_LEAF_VARIABLES
 from bcverify.model.polynomial import Frame
 from bcverify.proof.certificate import Basis, Certificate, Cover, Term, Witness
@@ -24,8 +25,8 @@ from bcverify.report.fields import (
 )
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.printing import format_formula, format_number
 from bcverify.spec.quoting import label, printable
-from bcverify.spec.writer import format_number, format_polynomial
 
 KEYS = (
     *("family", "variables", "degree", "ell", "k", "alpha", "beta", "cover"),
@@ -173,7 +174,9 @@ def write_certificate(certificate: Certificate, variables: Sequence[str]) -> dic
         },
         **{key: value for key, value in extensions.items() if value},
         "constants": {name: format_number(c) for name, c in certificate.constants.items()},
-        "functions": {name: format_polynomial(p, variables) for name, p in functions.items()},
+        "functions": {
+            name: format_formula(Formula.of(p), variables) for name, p in functions.items()
+        },
         "witnesses": [Compact.of(_write_witness(witness)) for witness in certificate.witnesses],
     }
 

@@ -11,7 +11,7 @@ from bcverify.model.limits import MAX_DEGREE
 from bcverify.model.sets import Box
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
-from bcverify.spec.writer import format_interval, format_number
+from bcverify.spec.printing import format_interval, format_number
 
 MAX_ENTRIES = 100_000
 

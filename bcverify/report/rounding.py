@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from bcverify.spec.writer import format_decimal
+from bcverify.spec.printing import format_decimal
 
 _FIGURES = 4
 _MOST_DECIMALS = 40

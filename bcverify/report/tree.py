@@ -27,7 +27,7 @@ from bcverify.rules import RULES, Confinement, Failures, Projection, Region, Rul
 from bcverify.rules.failures import Group
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
-from bcverify.spec.writer import format_interval, format_number
+from bcverify.spec.printing import format_interval, format_number
 
 MAX_NODES = 100_000
 

@@ -10,7 +10,8 @@ from bcverify.report.fields import write_numbers
 from bcverify.report.rounding import float_bound
 from bcverify.report.tree import write_proof
 from bcverify.search.result import Attempt, Result
-from bcverify.spec.writer import fits_first_format, format_number, problem_document
+from bcverify.spec.printing import format_number
+from bcverify.spec.writer import fits_first_format, problem_document
 
 
 def render_report(result: Result, name: str, target: fmpq | None) -> str:

@@ -10,7 +10,6 @@ from flint import fmpq
 
 from bcverify.families import family_of
 from bcverify.families.scheme import ONE, Family, Shape
-from bcverify.model.formula import Formula
 from bcverify.model.functions import PIECEWISE
 from bcverify.model.interval import Interval
 from bcverify.model.problem import Problem
@@ -221,16 +220,10 @@ def _fineness_ladder(problem: Problem) -> Sequence[Fineness]:
     system = problem.system
     ladder = settings.ONE_STATE_FINENESS if len(system.variables) == 1 else settings.FINENESS
     crowded = len(system.variables) + len(system.ranges) > ladder[0].variables
-    return (
-        ladder if any(map(_is_curved, system.step)) or (crowded and system.ranges) else ladder[:1]
+    curved = any(
+        c.variables and c.function not in PIECEWISE for f in system.step for c in f.nested_calls
     )
-
-
-def _is_curved(formula: Formula) -> bool:
-    return any(
-        any(map(_is_curved, call.arguments)) if call.function in PIECEWISE else call.variables
-        for call in formula.calls
-    )
+    return ladder if curved or (crowded and system.ranges) else ladder[:1]
 
 
 def _spread(values: Multipliers, count: int) -> Multipliers:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bcverify.model.formula import Formula
+from bcverify.model.formula import Formula, variables_of
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece
 from bcverify.model.system import System
@@ -75,7 +75,7 @@ def _weights(system: System, formula: Formula) -> dict[int, float]:
     """The sizes of the coefficients of the terms that name each state variable."""
     weights: dict[int, float] = {}
     for monomial, c in formula.terms.items():
-        for i in {i for a, _ in monomial for i in ((a,) if isinstance(a, int) else a.variables)}:
+        for i in {i for a, _ in monomial for i in variables_of(a)}:
             if i < len(system.variables):
                 weights[i] = weights.get(i, 0.0) + abs(to_float(c))
     return weights

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from bcverify.families import FAMILIES, GAUSSIAN, NAMES, covered_by, family_of
-from bcverify.model.distributions import Normal
-from bcverify.model.formula import Call, Formula
+from bcverify.model.formula import Formula
 from bcverify.model.problem import Problem
 from bcverify.model.traits import AUXILIARY, Trait, uncovered
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
+from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import quote
-from bcverify.spec.writer import format_formula
 
 _BY_RULES = frozenset({Trait.INNER_NOISE, Trait.BLOW_UP})
 """Traits that a rule removes before any family sees them."""
@@ -74,17 +73,9 @@ def _refusal(name: str, problem: Problem) -> str:
 def _in_the_way(problem: Problem, trait: Trait | None) -> str:
     """The first term of the dynamics that has the trait."""
     system = problem.system
-    odd = {i for i, draw in system.draws.items() if not isinstance(draw, Normal)}
-    for name, f in zip(system.variables, system.step, strict=True):
-        for monomial, c in f.terms.items():
-            term = Formula({monomial: c})
-            powers = sum(
-                2 if isinstance(a, Call) else k for a, k in monomial if Formula.atom(a).variables
-            )
-            if (
-                trait in (Trait.NONLINEAR, Trait.MODES)
-                and powers > 1
-                and (trait is Trait.NONLINEAR or term.calls)
-            ) or (trait is Trait.NON_NORMAL and term.variables & odd):
+    equations = zip(system.variables, system.step, strict=True)
+    for name, f in equations if trait in (Trait.NONLINEAR, Trait.MODES, Trait.NON_NORMAL) else ():
+        for term in (Formula({monomial: c}) for monomial, c in f.terms.items()):
+            if trait in system.traits_of([term]):
                 return f" (the term {quote(format_formula(term, system.names))} of {name})"
     return ""

@@ -157,10 +157,8 @@ def _widened(problem: Problem, seen: Survey, low: Array, high: Array, width: flo
 
 def _switches(formula: Formula) -> Iterator[tuple[int, float]]:
     """Each variable and value at which the formula may jump."""
-    for call in formula.calls:
+    for call in formula.nested_calls:
         guard = call.arguments[0] if call.function in ("if", "sign") else None
         if guard and guard.degree == 1 and len(guard.variables) == 1 and not guard.calls:
             (i,) = guard.variables
             yield i, to_float(-guard[()] / guard[((i, 1),)])
-        for argument in call.arguments:
-            yield from _switches(argument)

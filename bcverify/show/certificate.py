@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from flint import fmpq
 
 from bcverify.families.scheme import Role, Scheme, function_name
+from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, coefficients, from_coefficients
 from bcverify.model.problem import Problem
@@ -19,6 +20,7 @@ from bcverify.proof.obligations import Obligation, obligations
 from bcverify.show.modes import modes_section
 from bcverify.show.notation import DIGITS, Chunks, Notation, rounded
 from bcverify.show.section import Section
+from bcverify.spec.printing import Printer
 
 _STEPS = "P B is the mean of B after one step"
 _FLOWS = "L B is the mean rate of change of B (the generator)"
@@ -177,7 +179,7 @@ def _functions(problem: Problem, certificate: Certificate, n: Notation) -> Itera
         )
         yield [
             f"{n.symbol(name)} {'=' if shown == exact else n.about}",
-            *n.polynomial(shown, bases),
+            *Printer(bases, n).chunks(Formula.of(shown)),
         ]
 
 

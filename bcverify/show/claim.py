@@ -11,8 +11,8 @@ from bcverify.search.result import Result, Status
 from bcverify.show.outline import outline
 from bcverify.show.parts import best_of, whole_of
 from bcverify.show.wording import listed, title
+from bcverify.spec.printing import format_number
 from bcverify.spec.quoting import label
-from bcverify.spec.writer import format_number
 
 _ASSUMED = (
     "This bound holds only if no run ever leaves the state set, even after it has failed. That was "

@@ -8,7 +8,7 @@ from bcverify.model.interval import Interval
 from bcverify.model.sets import Piece
 from bcverify.model.system import System
 from bcverify.proof.certificate import Band, Case
-from bcverify.show.notation import Chunks, Notation, rounded
+from bcverify.show.notation import Abridged, Chunks, Notation, rounded
 from bcverify.show.section import Section
 
 _DIGITS = 6
@@ -62,7 +62,7 @@ def _short(side: Interval) -> Interval:
 
 def _band(band: Band, names: Sequence[str], n: Notation) -> Chunks:
     call, new = " ".join(n.formula(Formula.atom(band.call), names, _DIGITS)), names[-1]
-    z = n.factor(band.call.arguments[0], names, _DIGITS)
+    z = Abridged(names, n, _DIGITS).base(band.call.arguments[0])
     powers = [[], [z], *([n.power(z, k)] for k in range(2, len(band.p)))]
     terms = [(rounded(c, _DIGITS), own) for c, own in zip(band.p, powers, strict=False)][::-1]
     epsilon = rounded(band.epsilon, _DIGITS, up=True)

@@ -1,6 +1,6 @@
 """Numbers, formulas, sets and conditions as plain text. LaTeX overrides the signs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 from itertools import groupby
 from typing import TypeVar
@@ -10,14 +10,13 @@ from flint import fmpq
 from bcverify.model.formula import Atom, Call, Formula
 from bcverify.model.interval import Interval
 from bcverify.model.operators import Generator
-from bcverify.model.polynomial import Polynomial, coefficients
 from bcverify.model.sets import Piece
 from bcverify.proof.obligations import Obligation
+from bcverify.spec.printing import Printer, Syntax
 
 DIGITS = 12
 _MOST_DIGITS, _FRACTION_DIGITS = 30, 8
 _FEW = 8
-_QUARTER_PI = Call("atan", (Formula.of(1),))
 
 Value = TypeVar("Value")
 Chunks = list[str]
@@ -33,12 +32,12 @@ def _decimal(x: fmpq, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     return context.divide(Decimal(int(x.p)), Decimal(int(x.q))).normalize(context)
 
 
-class Notation:
+class Notation(Syntax):
     """Plain text. A long number is cut short, and ends in dots. `terse` shortens long lists."""
 
-    times, at_most, at_least, about, comma = "*", "<=", ">=", "~=", ","
+    at_most, about, comma = "<=", "~=", ","
     state, initial, unsafe, goal = "X", "X0", "Xu", "Xg"
-    without, meet, dots, indent, pi = "\\", "within", "...", "  ", "pi"
+    without, meet, dots, indent = "\\", "within", "...", "  "
 
     def __init__(self, variables: Sequence[str], terse: bool = False) -> None:
         self.variables, self.terse = [self.variable(name) for name in variables], terse
@@ -53,9 +52,6 @@ class Notation:
     def words(self, text: str) -> str:
         return text
 
-    def power(self, base: str, exponent: int | fmpq) -> str:
-        return f"{base}^{exponent}" if str(exponent).isdigit() else f"{base}^({exponent})"
-
     def fraction(self, top: str, bottom: str) -> str:
         return f"{top}/{bottom}"
 
@@ -64,9 +60,6 @@ class Notation:
 
     def rate(self, variable: str) -> str:
         return f"d{variable}/dt"
-
-    def function(self, name: str, arguments: Sequence[str]) -> str:
-        return f"{name}({', '.join(arguments)})"
 
     def size(self, text: str) -> str:
         return f"|{text}|"
@@ -104,58 +97,12 @@ class Notation:
             return f"{decimal:f}{more}"
         return self.scientific(f"{decimal:e}".partition("e")[0] + more, decimal.adjusted())
 
-    def total(self, terms: Iterable[tuple[fmpq, Sequence[str]]]) -> list[str]:
-        """A sum of products, as its terms with their signs."""
-        written: list[str] = []
-        for c, factors in terms:
-            product = self.times.join(
-                [self.number(abs(c))] * (abs(c) != 1 or not factors) + [*factors]
-            )
-            sign = ("- " if c < 0 else "+ ") if written else "-" * (c < 0)
-            written += [sign + product] if c else []
-        return written or ["0"]
-
-    def polynomial(self, p: Polynomial, bases: Sequence[str] = ()) -> list[str]:
-        """The terms of p, with `bases` in place of the state variables if given."""
-
-        def factors(powers: Sequence[int]) -> list[str]:
-            pairs = zip(bases or self.variables, powers, strict=True)
-            return [base if e == 1 else self.power(base, e) for base, e in pairs if e]
-
-        return self.total((c, factors(powers)) for powers, c in coefficients(p).items())
-
     def formula(self, f: Formula, names: Sequence[str] = (), digits: int = 0) -> Chunks:
         """The terms of f, the highest degree first, and rounded if there are `digits`.
 
         `names` stand for the variables, and are already in this notation.
         """
-        names = names or self.variables
-
-        def written(atom: Atom, power: int) -> str:
-            if isinstance(atom, int):
-                base = names[atom]
-            elif atom == _QUARTER_PI and self.pi not in names:
-                base = self.pi
-            elif atom.function == "pow":
-                z, exponent = atom.arguments
-                return self.power(self.factor(z, names, digits), exponent[()] * power)
-            else:
-                first, *rest = (" ".join(self.formula(z, names, digits)) for z in atom.arguments)
-                guard = f" {self.at_least} 0" * (atom.function == "if")
-                base = self.function(atom.function, [first + guard, *rest])
-            return base if power == 1 else self.power(base, power)
-
-        terms = []
-        for m in sorted(f.terms, key=lambda m: (-sum(k for _, k in m), [(a, -k) for a, k in m])):
-            factors, quarters = [written(*pair) for pair in m], dict(m).get(_QUARTER_PI, 0)
-            c = f[m] / 4**quarters if quarters and self.pi not in names else f[m]
-            terms.append((rounded(c, digits) if digits else c, factors))
-        return self.few(self.total(terms), str)
-
-    def factor(self, f: Formula, names: Sequence[str], digits: int) -> str:
-        """In parentheses, unless it is one variable."""
-        text = " ".join(self.formula(f, names, digits))
-        return text if text in names else f"({text})"
+        return Abridged(names or self.variables, self, digits).chunks(f)
 
     def constraints(self, piece: Piece, known: Piece | None = None) -> Chunks:
         """If terse, without the sides that `known` has too."""
@@ -192,3 +139,24 @@ class Notation:
         terms = [(weight, [self.symbol(name)]) for weight, name, _ in bound]
         right = self.total([*terms, (Formula.of(obligation.offset)[()], [])])
         return " ".join([*operator, self.symbol(function), self.at_most, *right])
+
+
+class Abridged(Printer):
+    """A printer for people: it rounds if there are `digits`, and writes a root as a power."""
+
+    def __init__(self, names: Sequence[str], notation: Notation, digits: int = 0) -> None:
+        super().__init__(names, notation)
+        self._few, self._digits = notation.few, digits
+
+    def chunks(self, f: Formula) -> Chunks:
+        terms = ((rounded(c, self._digits) if self._digits else c, x) for c, x in self.terms(f))
+        return self._few(self.syntax.total(terms), str)
+
+    def base(self, f: Formula) -> str:
+        """In parentheses, unless it is one variable."""
+        return text if (text := self.text(f)) in self.names else f"({text})"
+
+    def factor(self, atom: Atom, power: int) -> str:
+        if isinstance(atom, Call) and atom.function == "pow":
+            return self.syntax.power(self.base(atom.arguments[0]), atom.arguments[1][()] * power)
+        return super().factor(atom, power)

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from bcverify.numeric.chart import gradient
+from bcverify.model.formula import gradient
 from bcverify.numeric.floats import Array, Index
 from bcverify.numeric.formulas import FloatFormulas, adder
 from bcverify.simulation.dynamics import Coupling, cost_of

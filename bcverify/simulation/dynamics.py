@@ -3,14 +3,13 @@
 Each disturbance is scaled to [-1, 1]. Noise and disturbances that no equation uses are left out.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 from flint import fmpq
 
 from bcverify.model.distributions import Distribution, Moments, Poisson
-from bcverify.model.formula import Call, Formula, Monomial
+from bcverify.model.formula import Formula, variables_of
 from bcverify.model.functions import substitute
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame
@@ -22,6 +21,7 @@ from bcverify.numeric.pieces import finite_ends
 from bcverify.simulation.draws import Draws, standardised
 from bcverify.simulation.runs import Cost
 
+_NOTHING = Formula.of(0)
 _FAR = 1_000
 """An infinite end of a disturbance's interval is brought in to this many times its other end."""
 
@@ -108,22 +108,17 @@ class Field(Equations):
 
     def _split(self, f: Formula) -> tuple[Formula, dict[int, Formula]]:
         """The part without processes, and the coefficient of each. They may stand in an `if`."""
-        rest: dict[Monomial, fmpq] = {}
-        parts: dict[int, list[tuple[Monomial, fmpq]]] = defaultdict(list)
-        guarded: dict[Monomial, fmpq] = {}
-        for monomial, c in f.terms.items():
-            if any(isinstance(a, Call) and a.variables & self._draws.keys() for a, _ in monomial):
-                guarded[monomial] = c
-            elif own := [a for a, _ in monomial if isinstance(a, int) and a in self._draws]:
-                parts[own[0]].append((tuple(pair for pair in monomial if pair[0] != own[0]), c))
-            else:
-                rest[monomial] = c
-        inner = Formula(guarded)
-        off = {k: Formula.of(0) for k in inner.variables if k in self._draws}
-        still = substitute(inner, off)
-        for k in off:
-            parts[k] += (substitute(inner, off | {k: Formula.of(1)}) - still).terms.items()
-        return Formula(rest) + still, {k: Formula.sum(terms) for k, terms in parts.items()}
+        parts = f.collected(lambda atom: not self._draws.keys().isdisjoint(variables_of(atom)))
+        rest, found = parts.pop((), _NOTHING), dict[int, Formula]()
+        for monomial, c in parts.items():
+            own = Formula({monomial: fmpq(1)})
+            off = {k: _NOTHING for k in own.variables if k in self._draws}
+            if (still := substitute(own, off)).terms:
+                rest += c * still
+            for k in off:
+                moved = substitute(own, off | {k: Formula.of(1)}) - still
+                found[k] = found.get(k, _NOTHING) + c * moved
+        return rest, found
 
 
 def reach(interval: Interval) -> tuple[fmpq, fmpq]:

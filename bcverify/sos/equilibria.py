@@ -6,17 +6,12 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from bcverify.model.polynomial import (
-    Exponent,
-    Frame,
-    Point,
-    Polynomial,
-    coefficients,
-    from_coefficients,
-)
+from bcverify.model.formula import Formula
+from bcverify.model.polynomial import Frame, Point, Polynomial
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece, cut
-from bcverify.numeric.floats import FloatPolynomial, evaluate, normalised, to_exact
+from bcverify.numeric.floats import normalised, to_exact
+from bcverify.numeric.formulas import in_floats
 from bcverify.numeric.snapping import fractions_near
 from bcverify.proof.certificate import Cover
 from bcverify.proof.obligations import alive_pieces
@@ -33,13 +28,13 @@ def find_equilibria(problem: Problem, frame: Frame) -> list[Point]:
         return []
     n = len(frame.centre)
     slopes = [e.derivative(i) for e in equations for i in range(n)]
-    values, jacobian = list(map(FloatPolynomial, equations)), list(map(FloatPolynomial, slopes))
+    values, jacobian = in_floats(*equations), in_floats(*slopes)
     points = np.random.default_rng(0).uniform(-1.2, 1.2, (_STARTS, n))
     for _ in range(_ITERATIONS):
-        inverse = np.linalg.pinv(evaluate(jacobian, points.T).T.reshape(_STARTS, -1, n))
-        steps = inverse @ evaluate(values, points.T).T[..., None]
+        inverse = np.linalg.pinv(jacobian(points.T).T.reshape(_STARTS, -1, n))
+        steps = inverse @ values(points.T).T[..., None]
         points = np.clip(points - steps[..., 0], -1e3, 1e3)
-    points = points[np.abs(evaluate(values, points.T)).max(axis=0) < 1e-10]
+    points = points[np.abs(values(points.T)).max(axis=0) < 1e-10]
     distinct = points[np.unique(points.round(4) + 0.0, axis=0, return_index=True)[1]]
     roots = (_rational_root(equations, slopes, list(map(to_exact, u))) for u in distinct)
     axes = list(zip(frame.centre, frame.radius, strict=True))
@@ -49,13 +44,10 @@ def find_equilibria(problem: Problem, frame: Frame) -> list[Point]:
 
 def _equations(problem: Problem) -> list[Polynomial]:
     """The coefficients of the state's change, as a polynomial in the noise."""
-    n, equations, moves = len(problem.system.variables), [], not problem.system.continuous
-    for i, f in enumerate(problem.system.operator.branches[0][1]):
-        by_noise: dict[Exponent, dict[Exponent, fmpq]] = {}
-        for powers, c in coefficients(f - moves * f.context().gen(i)).items():
-            by_noise.setdefault(powers[n:], {})[powers[:n]] = c
-        equations += [from_coefficients(n, terms) for terms in by_noise.values()]
-    return equations
+    system, states = problem.system, range(len(problem.system.variables))
+    changes = (f if system.continuous else f - Formula.atom(i) for i, f in enumerate(system.step))
+    by_noise = (change.collected(lambda atom: atom not in states) for change in changes)
+    return [c.polynomial(states) for parts in by_noise for c in parts.values()]
 
 
 def _rational_root(

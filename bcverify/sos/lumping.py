@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Collection
 
-from flint import fmpq
-
-from bcverify.model.formula import Atom, Formula, Monomial
+from bcverify.model.formula import Atom, Formula
 from bcverify.model.system import System
 from bcverify.proof.certificate import Lump
 from bcverify.proof.modes import Branches, Path
@@ -56,13 +54,8 @@ def _forms(branches: Branches, free: set[int], inside: Callable[[Atom], bool]) -
     for _, step in branches:
         found.append({})
         for i, f in enumerate(step):
-            parts: dict[Monomial, dict[Monomial, fmpq]] = {}
-            for monomial, c in f.terms.items():
-                if any(atom in free for atom, _ in monomial):
-                    outer = tuple(pair for pair in monomial if not inside(pair[0]))
-                    parts.setdefault(outer, {})[tuple(p for p in monomial if inside(p[0]))] = c
-            for outer, terms in parts.items():
-                form = Formula(terms)
+            chosen = {m: c for m, c in f.terms.items() if any(atom in free for atom, _ in m)}
+            for outer, form in Formula(chosen).collected(lambda atom: not inside(atom)).items():
                 scale = form[min(form.terms)]
                 own = found[-1].setdefault(form * (1 / scale), {})
                 own[i] = own.get(i, Formula.of(0)) + Formula({outer: scale})

@@ -11,7 +11,8 @@ from flint import fmpq
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Exponent, Frame, Point, Polynomial, coefficients, ring
 from bcverify.model.sets import Piece
-from bcverify.numeric.floats import FloatPolynomial, evaluate, normalised
+from bcverify.numeric.floats import normalised
+from bcverify.numeric.formulas import in_floats
 from bcverify.proof.certificate import Basis, Term, Witness
 from bcverify.proof.obligations import Obligation
 from bcverify.sos.gram import (
@@ -147,9 +148,9 @@ class Region:
                 rays[:, i] = -np.abs(rays[:, i])
         free = [interval.ends is None for interval in box]
         fences = [
-            FloatPolynomial(normalised(g))
+            normalised(g)
             for g in self._where
             if any(f and d > 0 for f, d in zip(free, g.degrees(), strict=True))
         ]
         far = 1e6 * rays[rays.any(axis=1)]
-        return bool(fences) and bool((evaluate(fences, far.T) < 0).any(axis=0).all())
+        return bool(fences) and bool((in_floats(*fences)(far.T) < 0).any(axis=0).all())

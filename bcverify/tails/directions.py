@@ -11,7 +11,8 @@ from bcverify.model.formula import Formula
 from bcverify.model.interval import NONNEGATIVE, Interval
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Box
-from bcverify.numeric.floats import Array, FloatPolynomial, normalised, to_exact
+from bcverify.numeric.floats import Array, normalised, to_exact
+from bcverify.numeric.formulas import in_floats
 from bcverify.tails.forecast import Forecast, ends_of
 
 _TIMES = 8
@@ -45,7 +46,7 @@ def _normals(
     hazard: Hazard, variables: list[int], laws: Sequence[tuple[Array, Array]]
 ) -> Iterator[Formula]:
     low, high = ends_of([hazard.sides.get(i, Interval()) for i in variables])
-    fences = [FloatPolynomial(normalised(g.polynomial(variables))) for g in hazard.constraints]
+    fences = [in_floats(normalised(g.polynomial(variables))) for g in hazard.constraints]
     for mean, covariance in laws:
         size = np.sqrt(np.trace(covariance)) or 1.0
         root = np.linalg.cholesky(covariance / size**2 + 1e-6 * np.eye(len(mean))) * size
@@ -53,7 +54,7 @@ def _normals(
         def margins(z: Array, mean: Array = mean, root: Array = root) -> Array:
             x = mean + root @ z
             inside = [(x - low)[low > -1e99], (high - x)[high < 1e99]]
-            return np.concatenate([*inside, *(g(x[:, None]) for g in fences)])
+            return np.concatenate([*inside, *(g(x[:, None])[0] for g in fences)])
 
         constraint = {"type": "ineq", "fun": margins}
         start = np.full(len(mean), 0.1)

@@ -32,11 +32,10 @@ def matrix_of(formulas: Sequence[Formula], width: int) -> Array:
     """A row for each affine formula: its coefficients, and last its constant."""
     matrix = np.zeros((len(formulas), width + 1))
     for row, formula in zip(matrix, formulas, strict=True):
-        for monomial, c in formula.terms.items():
-            constants = Formula({tuple(p for p in monomial if not isinstance(p[0], int)): c})
-            value = values_on(Piece(()), constants).low if constants.calls else c
-            row[next((a for a, _ in monomial if isinstance(a, int)), -1)] += to_float(
-                value or 0 * c
+        for monomial, c in formula.collected(lambda atom: isinstance(atom, int)).items():
+            value = values_on(Piece(()), c).low if c.calls else c[()]
+            row[next((a for a, _ in monomial if isinstance(a, int)), -1)] = (
+                to_float(value) if value else 0
             )
     return matrix
 

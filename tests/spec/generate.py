@@ -10,9 +10,10 @@ import yaml
 from bcverify.spec.document.node import Node
 from bcverify.spec.errors import InputError
 from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.printing import format_formula
 from bcverify.spec.reader import parse_spec
 from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
-from bcverify.spec.writer import format_formula, problem_document
+from bcverify.spec.writer import problem_document
 from tests.spec import grammar
 from tests.spec.base import parse_formula
 

@@ -4,8 +4,9 @@ import pytest
 import sympy
 from flint import fmpq
 
+from bcverify.model.formula import Formula
 from bcverify.spec.errors import InputError
-from bcverify.spec.writer import format_number, format_polynomial
+from bcverify.spec.printing import format_formula, format_number
 from tests.spec.base import parse_number, parse_polynomial
 from tests.spec.generate import NAMES, damaged_expression, expression, to_sympy, try_expression
 
@@ -91,9 +92,9 @@ def test_a_long_sum_with_long_rationals():
 
 
 def test_written_forms():
-    assert format_polynomial(parse_polynomial("1 - (y - x/3)^2/2", "xy"), "xy") == (
+    assert format_formula(Formula.of(parse_polynomial("1 - (y - x/3)^2/2", "xy")), "xy") == (
         "-1/18*x^2 + 1/3*x*y - 0.5*y^2 + 1"
     )
-    assert format_polynomial(parse_polynomial("x - x", "x"), "x") == "0"
+    assert format_formula(Formula.of(parse_polynomial("x - x", "x")), "x") == "0"
     numbers = [fmpq(-1, 40), fmpq(100), fmpq(201, 2), fmpq(1, 2**20), fmpq(0)]
     assert list(map(format_number, numbers)) == ["-0.025", "100", "100.5", "1/1048576", "0"]

@@ -16,8 +16,8 @@ from bcverify.spec.checks.halving import halves, middle
 from bcverify.spec.document.node import Node
 from bcverify.spec.errors import fault
 from bcverify.spec.limits import MAX_WORK, WORK_PER_STATE, Budget
+from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable
-from bcverify.spec.writer import format_formula
 
 Values = tuple[Interval, ...]
 """Those of one variable: an interval, or a point for each outcome of finite noise."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mat
 
-from bcverify.model.formula import Atom, Formula
+from bcverify.model.formula import Atom, Formula, gradient
 from bcverify.model.interval import NONNEGATIVE, Interval, point
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Point
@@ -160,18 +160,8 @@ def _is_near(g: Formula, slope: Vector, x: Vector, widths: Vector) -> bool:
 
 
 def _value(g: Formula, x: Vector) -> fmpq:
-    total = _ZERO
-    for monomial, c in g.terms.items():
-        for i, power in monomial:
-            c = c * x[i] ** power
-        total += c
-    return total
+    return g.at(x.__getitem__, fmpq)
 
 
 def _gradient(g: Formula, x: Vector) -> Vector:
-    slopes = dict.fromkeys(g.atoms, _ZERO)
-    for monomial, c in g.terms.items():
-        for j, (i, power) in enumerate(monomial):
-            lowered = (*monomial[:j], (i, power - 1), *monomial[j + 1 :])
-            slopes[i] += _value(Formula({lowered: c * power}), x)
-    return slopes
+    return {i: _value(Formula(slope), x) for i, slope in gradient(g.terms).items()}

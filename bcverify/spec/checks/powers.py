@@ -6,8 +6,8 @@ from bcverify.model.distributions import Moments
 from bcverify.model.formula import Atom, Call, Formula
 from bcverify.model.system import System
 from bcverify.spec.document.node import Node
+from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable, quote
-from bcverify.spec.writer import format_formula
 
 
 def require_linear_processes(system: System, places: Mapping[str, Node]) -> None:

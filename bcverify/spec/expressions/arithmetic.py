@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from flint import fmpq
 
-from bcverify.model.formula import Call, Formula, Monomial, times
+from bcverify.model.formula import Call, Formula, Monomial, degree_of, times
 from bcverify.model.functions import call
 from bcverify.model.limits import MAX_CALL_LENGTH, MAX_DEGREE, require_at_most
-from bcverify.model.polynomial import Polynomial, from_coefficients
+from bcverify.model.polynomial import Polynomial
 from bcverify.spec.errors import fault
 from bcverify.spec.limits import MAX_NESTING, Budget, require_short
 
@@ -31,16 +31,6 @@ def variable(i: int) -> Terms:
 
 def number_of(terms: Terms) -> fmpq | None:
     return None if any(terms) else terms.get((), _ZERO)
-
-
-def degree_of(terms: Terms) -> int:
-    most = 0
-    for monomial in terms:
-        degree = 0
-        for _, power in monomial:
-            degree += power
-        most = max(most, degree)
-    return most
 
 
 class Arithmetic:
@@ -128,14 +118,8 @@ class Arithmetic:
         denominator = self.budget.common_denominator(terms.values())
         self.budget.spend(len(terms) * variables // 8)
         self.budget.spend(len(terms) // 2, denominator.bit_length() // 4)
-        whole = {}
-        for monomial, c in terms.items():
-            powers = [0] * variables
-            for i, power in monomial:
-                assert isinstance(i, int)
-                powers[i] = power
-            whole[tuple(powers)] = c * denominator
-        return from_coefficients(variables, whole) / denominator
+        whole = Formula({monomial: c * denominator for monomial, c in terms.items()})
+        return whole.polynomial(range(variables)) / denominator
 
     def _accumulate(self, total: dict[Monomial, fmpq], monomial: Monomial, c: fmpq) -> None:
         if monomial in total:

@@ -8,8 +8,8 @@ from bcverify.model.interval import Interval
 from bcverify.model.ranges import evaluate
 from bcverify.spec.errors import fault
 from bcverify.spec.expressions.arithmetic import Arithmetic, Terms, number, number_of
+from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable
-from bcverify.spec.writer import format_formula
 
 DIGITS = 30
 

@@ -28,8 +28,8 @@ from bcverify.spec.expressions.reading import ANY, FLAT, SCALAR, Expression
 from bcverify.spec.expressions.tokens import plain
 from bcverify.spec.expressions.written import written_number, written_terms
 from bcverify.spec.limits import MAX_PARAMETERS, MAX_VARIABLES, Budget
+from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable, quote
-from bcverify.spec.writer import format_formula
 
 Built = TypeVar("Built")
 

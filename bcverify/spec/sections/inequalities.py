@@ -10,15 +10,15 @@ from bcverify.model.ranges import bounds
 from bcverify.spec.errors import fault
 from bcverify.spec.expressions.arithmetic import Terms
 from bcverify.spec.expressions.scope import Scope
+from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable, quote
-from bcverify.spec.writer import format_formula
 
-Coefficients = dict[Monomial, dict[Monomial, fmpq]]
+Coefficients = dict[Monomial, Terms]
 """For each monomial in the variables, its coefficient: the terms of a constant."""
 
 _HALF = fmpq(1, 2)
 _UNION = "for a union, such as abs(x) >= 1, list two pieces: [{where: x >= 1}, {where: x <= -1}]"
-_FIXES = {
+_FIXES: dict[object, str] = {
     "abs": _UNION,
     "max": _UNION,
     "min": _UNION,
@@ -37,7 +37,7 @@ def polynomials(terms: Terms, states: int, scope: Scope) -> Iterator[Coefficient
             raise fault(f"{quote(name)} is a {kind}; a set can speak only of state variables")
         call = next((call for call in g.calls if call.variables), None)
         if call is None:
-            yield _coefficients(g)
+            yield {m: c.terms for m, c in g.collected(lambda a: isinstance(a, int)).items()}
         else:
             scope.budget.spend(8 * len(g.terms) + len(call.key))
             waiting += reversed(_cases(g, call, scope))
@@ -60,11 +60,3 @@ def _cases(g: Formula, call: Call, scope: Scope) -> list[Formula]:
     text = printable(format_formula(Formula.atom(call), list(scope.names.numbers)))
     fix = _FIXES.get(call.function, "solve for its argument, as x <= log(2) does for exp(x) <= 2")
     raise fault(f"an inequality must be polynomial in the states, and {text} is not; {fix}")
-
-
-def _coefficients(g: Formula) -> Coefficients:
-    found: Coefficients = {}
-    for monomial, c in g.terms.items():
-        count = sum(isinstance(atom, int) for atom, _ in monomial)  # variables come first
-        found.setdefault(monomial[:count], {})[monomial[count:]] = c
-    return found

@@ -24,9 +24,9 @@ from bcverify.spec.expressions.matrices import Matrix
 from bcverify.spec.expressions.names import Entry
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import MAX_LIST, MAX_VARIABLES
+from bcverify.spec.printing import format_number
 from bcverify.spec.quoting import printable, quote
 from bcverify.spec.sections.covariance import charge, read_correlated
-from bcverify.spec.writer import format_number
 
 SYNONYMS = {"gaussian": "normal", "brownian": "wiener"}
 

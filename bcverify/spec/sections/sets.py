@@ -15,9 +15,9 @@ from bcverify.model.sets import Box, Piece
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import Budget
+from bcverify.spec.printing import format_interval, format_number
 from bcverify.spec.quoting import printable, quote
 from bcverify.spec.sections.pieces import constant_term, read_piece
-from bcverify.spec.writer import format_interval, format_number
 
 Pieces = tuple[Piece, ...]
 
