@@ -21,7 +21,7 @@ from bcverify.spec.contents import Spec
 from bcverify.spec.document.encoding import read_text
 from bcverify.spec.reader import read_spec, spec_from_data
 from bcverify.workers.executor import InProcess
-from bcverify.workers.interrupt import Interrupt
+from bcverify.workers.limit import TimeLimit
 from bcverify.workers.placement import open_executor
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -67,17 +67,14 @@ def synthesize(
     ) as executor:
         # A worker loads the solvers while this process loads the search.
         from bcverify.search.diagnosis import diagnose
-        from bcverify.search.schedule import drive
-        from bcverify.search.search import Search
+        from bcverify.search.search import Search, Slots
 
-        search = Search(spec, solver, time_limit, interrupt := Interrupt())
-        for _ in drive([search], executor, interrupt):
-            pass
+        search = Search(spec, solver, limit := TimeLimit(time_limit))
+        found = search.run(Slots(executor))
     if search.error:
         raise search.error
-    search.stop(interrupt.reason)  # the executor may have been lost before the search could start
-    sealed = seal(spec, search.result())
-    advice = diagnose(sealed.result, spec.target, search.seconds_left)
+    sealed = seal(spec, found, limit)
+    advice = () if sealed.cut_short else diagnose(sealed.result, spec.target, limit)
     result = replace(sealed.result, notes=(*sealed.result.notes, *advice))
     return Result(replace(sealed, result=result), spec.name, spec.target, spec.warnings)
 

@@ -16,6 +16,7 @@ from bcverify.proof.checker import scheme_of
 from bcverify.search.result import Result
 from bcverify.show.notation import Notation, rounded
 from bcverify.spec.errors import InputError
+from bcverify.workers.limit import TimeLimit
 
 _OUTSIDE = (
     " This point is outside the state set. It lies in a box around all that a run can land on, "
@@ -57,10 +58,12 @@ class Audit:
     refuted: bool
 
 
-def audit(problem: Problem, claim: Claim) -> Audit:
+def audit(problem: Problem, claim: Claim, limit: TimeLimit | None = None) -> Audit:
+    """Raises `Stopped` if the limit comes before a verdict."""
+    limit = limit or TimeLimit()
     scheme = scheme_of(problem, claim.family, claim.shape)
     try:
-        found = shortfalls(problem, scheme, claim.functions, claim.constants)
+        found = limit.run_apart(shortfalls, problem, scheme, claim.functions, claim.constants)
     except (LimitError, MissingMomentError) as error:
         raise InputError(claim.source, "functions", str(error)) from None
     broken = [_violation(problem, s, {}) for s in found if s.constant is None]
@@ -81,7 +84,7 @@ def audit(problem: Problem, claim: Claim) -> Audit:
         note = "With these least constants the risk is at least 1, so no bound above 0 is left."
         return Audit(Result(problem, notes=(note, *claim.notes)), costly, refuted=True)
 
-    attempt = prove_functions(problem, claim.family, claim.shape, claim.functions, least_risk)
+    attempt = prove_functions(problem, claim, least_risk, limit)
     if isinstance(attempt.certificate, Certificate) and attempt.bound > 0:
         changed = f"The certificate is not of the functions exactly as given: {attempt.reason}."
         notes = (changed,) * (attempt.certificate.functions != claim.functions) + claim.notes

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from bcverify.families.scheme import Shape
+from bcverify.audit.claim import Claim
 from bcverify.model.limits import LimitError
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.problem import Problem
@@ -15,6 +15,8 @@ from bcverify.search.attempt import run_attempt
 from bcverify.search.result import Attempt, Outcome
 from bcverify.sos.candidate import Candidate, Fineness
 from bcverify.sos.size import Estimator
+from bcverify.workers.executor import Stopped
+from bcverify.workers.limit import TimeLimit
 
 _ZERO = fmpq(0)
 _CHANGES = (
@@ -36,21 +38,25 @@ def finenesses(problem: Problem) -> Sequence[Fineness]:
     return ladder[:1] if problem.system.is_polynomial else ladder
 
 
-def prove_functions(
-    problem: Problem,
-    family: str,
-    shape: Shape,
-    functions: Mapping[str, Polynomial],
-    least_risk: fmpq = _ZERO,
-) -> Attempt:
-    """If the functions had to be changed, the attempt's reason says how."""
-    degree = max([1, *(int(p.total_degree()) for p in functions.values())])
+def prove_functions(problem: Problem, claim: Claim, least_risk: fmpq, limit: TimeLimit) -> Attempt:
+    """If the functions had to be changed, the attempt's reason says how.
+
+    Raises `Stopped` if the limit comes before any proof.
+    """
+    degree = max([1, *(int(p.total_degree()) for p in claim.functions.values())])
+    candidates = _candidates(problem, Candidate(claim.family, degree, claim.shape, True, "block"))
     attempts: list[Attempt] = []
-    for candidate in _candidates(problem, Candidate(family, degree, shape, True, "block")):
-        attempts.append(attempt := _with_room(problem, candidate, functions))
-        close = attempt.proof and 1 - attempt.bound <= _CLOSE * least_risk
-        if close or attempt.outcome is Outcome.TOO_LARGE:
-            break
+    try:
+        while candidate := limit.run(next, candidates, None):
+            attempts.append(
+                attempt := limit.run_apart(_with_room, problem, candidate, claim.functions)
+            )
+            close = attempt.proof and 1 - attempt.bound <= _CLOSE * least_risk
+            if close or attempt.outcome is Outcome.TOO_LARGE:
+                break
+    except Stopped:
+        if not any(attempt.proof for attempt in attempts):
+            raise
     return max(attempts, key=lambda attempt: attempt.bound)
 
 

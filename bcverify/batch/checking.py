@@ -9,27 +9,41 @@ from flint import fmpq
 
 from bcverify.batch.verdict import NoResult, Verdict
 from bcverify.proof.certificate import Rejected
-from bcverify.report.reader import read_report
+from bcverify.report.document import MAX_REPORT_BYTES
+from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.spec.contents import Spec
+from bcverify.spec.document.encoding import read_text
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import label
+from bcverify.workers.executor import Stopped
+from bcverify.workers.limit import TimeLimit
 
 
 def check_files(
-    files: Mapping[Path, InputError | None], spec: Spec | None, target: fmpq | None
+    files: Mapping[Path, InputError | None],
+    spec: Spec | None,
+    target: fmpq | None,
+    time_limit: float | None,
 ) -> Iterator[Verdict]:
     for path, fault in files.items():
         started = time.monotonic()
         try:
             if fault:
                 raise fault
-            report = read_report(path)
-            result = verify_report(report, spec.problem if spec else None)
-            verdict = Verdict.of(result, report.name, target, (spec or report).warnings)
+            limit, text = TimeLimit(time_limit), read_text(path, MAX_REPORT_BYTES)
+            verdict = limit.run_apart(_check, text, path, spec, target)
+        except Stopped as reason:
+            verdict = Verdict.stopped("The check", reason)
         except Rejected as error:
             verdict = Verdict(NoResult.REJECTED, error=f"{label(path)}: {error}")
         except InputError as error:
             verdict = Verdict(NoResult.ERROR, error=str(error))
         source = Path(spec.source) if spec else None
         yield replace(verdict, report=path, spec=source, seconds=time.monotonic() - started)
+
+
+def _check(text: str, path: Path, spec: Spec | None, target: fmpq | None) -> Verdict:
+    report = parse_report(text, str(path))
+    result = verify_report(report, spec.problem if spec else None)
+    return Verdict.of(result, report.name, target, (spec or report).warnings)

@@ -10,7 +10,7 @@ from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
 from bcverify.report.files import is_report, require_writable, write_atomically
 from bcverify.report.lock import locked
-from bcverify.report.reader import parse_report, read_report
+from bcverify.report.reader import Report, parse_report, read_report
 from bcverify.report.rounding import format_bound
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
@@ -19,6 +19,13 @@ from bcverify.spec.compare import difference
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import label
+from bcverify.workers.executor import Stopped
+from bcverify.workers.limit import TimeLimit
+
+CHECK_GRACE = 20.0
+"""Seconds for which a proof is still checked past a time limit, or after an interrupt."""
+_QUICK_WORK = 1_000_000
+_NO_LIMIT = TimeLimit()
 
 
 def require_replaceable(path: Path) -> None:
@@ -29,10 +36,24 @@ def require_replaceable(path: Path) -> None:
         raise InputError(str(path), "", f"{cause}. Remove it, or give another path")
 
 
-def stored_proof(path: Path, problem: Problem) -> Result | None:
+def _verified(report: Report, problem: Problem, limit: TimeLimit) -> Result:
+    """A long check gets a process of its own. Here it would keep other threads from flint."""
+    with suppress(InputError):  # any other than too much work is raised again below
+        return limit.run(verify_report, report, problem, _QUICK_WORK, grace=CHECK_GRACE)
+    return limit.run_apart(verify_report, report, problem, grace=CHECK_GRACE)
+
+
+def _stored(path: Path, limit: TimeLimit) -> Report | None:
+    with suppress(InputError, Rejected):
+        return limit.run(read_report, path, grace=CHECK_GRACE) if path.is_file() else None
+    return None
+
+
+def stored_proof(path: Path, problem: Problem, limit: TimeLimit) -> Result | None:
     """What the file at `path` proves of the problem, if it checks and its bound is above 0."""
     with suppress(InputError, Rejected):
-        if path.is_file() and (result := verify_report(read_report(path), problem)).bound > 0:
+        report = _stored(path, limit)
+        if report and (result := _verified(report, problem, limit)).bound > 0:
             return result
     return None
 
@@ -43,12 +64,18 @@ class Sealed:
 
     text: str
     result: Result
+    cut_short: bool = False
 
 
-def seal(spec: Spec, found: Result) -> Sealed:
-    text = render_report(found, spec.name, spec.target)
+def seal(spec: Spec, found: Result, limit: TimeLimit = _NO_LIMIT) -> Sealed:
+    """If the check is stopped, the text keeps its proof for a later one, and nothing is claimed."""
+    text, source = render_report(found, spec.name, spec.target), f"the report of {spec.source}"
     try:
-        result = verify_report(parse_report(text, f"the report of {spec.source}"), spec.problem)
+        report = limit.run(parse_report, text, source, grace=CHECK_GRACE)
+        result = _verified(report, spec.problem, limit)
+    except Stopped as reason:
+        note = f"The final check was cut short: {reason}. Run `bcverify check` on the report."
+        return Sealed(text, Result(found.problem, notes=(note,)), cut_short=True)
     except (Rejected, InputError) as error:
         if not (found.certificate or found.counterexample or found.tree):
             raise InputError(spec.source, "", f"its report cannot be read back: {error}") from None
@@ -58,7 +85,7 @@ def seal(spec: Spec, found: Result) -> Sealed:
             if found.tree
             else Result(found.problem, attempts=found.attempts)
         )
-        return seal(spec, replace(rest, notes=(note,)))
+        return seal(spec, replace(rest, notes=(note,)), limit)
     return Sealed(text, replace(result, notes=found.notes))
 
 
@@ -71,32 +98,31 @@ class Saved:
     notes: tuple[str, ...] = ()
 
 
-def save(sealed: Sealed, path: Path) -> Saved:
+def save(sealed: Sealed, path: Path, limit: TimeLimit = _NO_LIMIT) -> Saved:
     """Write the report to `path`, or beside it if a better proof of the same problem is there."""
     require_replaceable(path)
     with locked(path):
-        saved = _destination(sealed, path)
+        try:
+            saved = _destination(sealed, path, limit)
+        except Stopped as reason:
+            saved = _beside(path, f"a report that could not be checked ({reason})")
         write_atomically(saved.path, sealed.text)
     return saved
 
 
-def _destination(sealed: Sealed, path: Path) -> Saved:
-    claimed, differs = _claim(path, sealed.result.problem)
-    if differs and claimed > 0:
+def _destination(sealed: Sealed, path: Path, limit: TimeLimit) -> Saved:
+    report, ours = _stored(path, limit), sealed.result
+    claimed = report.bound_exact if report else fmpq(0)
+    if report and claimed > 0 and difference(report.problem, ours.problem):
         note = f"{label(path)} held a proof of another problem, and was replaced."
         return Saved(path, notes=(note,))
-    if claimed > sealed.result.bound and (stored := stored_proof(path, sealed.result.problem)):
-        beside = path.with_name(f"{path.stem}.weaker{path.suffix}")
-        require_replaceable(beside)
-        better = f"a better proof of the same problem (bound {format_bound(stored.bound)})"
-        return Saved(beside, path, (f"{label(path)} holds {better}, and was kept.",))
+    if claimed > ours.bound and (stored := stored_proof(path, ours.problem, limit)):
+        bound = format_bound(stored.bound)
+        return _beside(path, f"a better proof of the same problem (bound {bound})")
     return Saved(path)
 
 
-def _claim(path: Path, problem: Problem) -> tuple[fmpq, bool]:
-    """The bound that a stored report claims, and whether it is about another problem."""
-    with suppress(InputError, Rejected):
-        if path.is_file():
-            report = read_report(path)
-            return report.bound_exact, difference(report.problem, problem) is not None
-    return fmpq(0), False
+def _beside(path: Path, held: str) -> Saved:
+    beside = path.with_name(f"{path.stem}.weaker{path.suffix}")
+    require_replaceable(beside)
+    return Saved(beside, path, (f"{label(path)} holds {held}, and was kept.",))

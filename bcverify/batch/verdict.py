@@ -61,6 +61,11 @@ class Verdict:
             doubts=doubts,
         )
 
+    @classmethod
+    def stopped(cls, work: str, reason: Exception) -> "Verdict":
+        """Of a file whose work was cut short before there was any result."""
+        return cls(Status.UNKNOWN, notes=(f"{work} was cut short: {reason}.",), cut_short=True)
+
     @property
     def warning(self) -> str | None:
         return " ".join(filter(None, (*self.doubts, self.condition))) or None

@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING
 import click
 
 from bcverify.cli.output import json_option, say, say_json
-from bcverify.cli.problem import FILE, OUTPUT, horizon_option, on_exit_option, overrides
+from bcverify.cli.problem import (
+    FILE,
+    OUTPUT,
+    horizon_option,
+    on_exit_option,
+    overrides,
+    time_limit_option,
+)
 from bcverify.spec.quoting import label
 
 if TYPE_CHECKING:
@@ -28,9 +35,15 @@ if TYPE_CHECKING:
 @horizon_option
 @on_exit_option
 @click.option("--target", metavar="P", help="In place of the spec's: the bound to reach.")
+@time_limit_option("Stop after this long, with the best proof so far, or else undecided.")
 @json_option
 def command(
-    spec_path: Path, candidate: Path, output: str | None, as_json: bool, **options: str | None
+    spec_path: Path,
+    candidate: Path,
+    output: str | None,
+    time_limit: float | None,
+    as_json: bool,
+    **options: str | None,
 ) -> None:
     """Prove or refute polynomials that came from elsewhere.
 
@@ -44,23 +57,32 @@ def command(
     The exit code is 0 when they prove a bound above 0 that meets the target, 1 when they do not,
     and 2 for bad input.
     """
-    from bcverify.audit.audit import audit
+    from bcverify.audit.audit import Audit, audit
     from bcverify.audit.claim import read_claim
     from bcverify.batch.paths import report_paths
     from bcverify.batch.stored import require_replaceable, save, seal
     from bcverify.batch.verdict import Verdict
+    from bcverify.search.result import Result
     from bcverify.spec.reader import read_spec
+    from bcverify.workers.executor import Stopped
+    from bcverify.workers.limit import TimeLimit
 
-    spec = read_spec(spec_path, overrides(options))
-    claim = read_claim(candidate, spec.problem)
+    limit = TimeLimit(time_limit)
+    spec = limit.run(read_spec, spec_path, overrides(options))
     report = report_paths([candidate], output, batch=False)[candidate]
-    require_replaceable(report)
-    found = audit(spec.problem, claim)
-    sealed = seal(spec, found.result)
+    try:
+        claim = limit.run(read_claim, candidate, spec.problem)
+        require_replaceable(report)
+        found = audit(spec.problem, claim, limit)
+    except Stopped as reason:
+        note = f"The audit was cut short: {reason}."
+        found = Audit(Result(spec.problem, notes=(note,)), [], refuted=False)
+    cut_short = bool(limit.reason)
+    sealed = seal(spec, found.result, limit)
     verdict = Verdict.of(sealed.result, spec.name, spec.target, spec.warnings)
-    verdict = replace(verdict, spec=spec_path, notes=sealed.result.notes)
-    if verdict.bound > 0:
-        saved = save(sealed, report)
+    verdict = replace(verdict, spec=spec_path, notes=sealed.result.notes, cut_short=cut_short)
+    if verdict.bound > 0 or sealed.cut_short:
+        saved = save(sealed, report, limit)
         notes = verdict.notes + saved.notes
         verdict = replace(verdict, report=saved.path, kept=saved.kept, notes=notes)
     _show(found, verdict, as_json)

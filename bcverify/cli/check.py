@@ -6,16 +6,21 @@ from pathlib import Path
 import click
 
 from bcverify.cli.output import json_option
-from bcverify.cli.problem import FILE
+from bcverify.cli.problem import FILE, time_limit_option
 
 
 @click.command("check")
 @click.argument("certificates", metavar="CERT...", nargs=-1, required=True, type=FILE)
 @click.option("--spec", type=FILE, help="Also demand that it is about this spec's problem.")
 @click.option("--target", metavar="P", help="Also demand a bound of at least P.")
+@time_limit_option("Give up on a report after this long. It then counts as unknown.")
 @json_option
 def command(
-    certificates: tuple[Path, ...], spec: Path | None, target: str | None, as_json: bool
+    certificates: tuple[Path, ...],
+    spec: Path | None,
+    target: str | None,
+    time_limit: float | None,
+    as_json: bool,
 ) -> None:
     """Prove reports again in exact arithmetic, with no solver.
 
@@ -29,8 +34,10 @@ def command(
     from bcverify.spec.expressions.scope import Scope
     from bcverify.spec.reader import read_spec
     from bcverify.spec.sections.search import read_target
+    from bcverify.workers.limit import TimeLimit
 
     wanted = None if target is None else read_target(Node(target, "--target"), Scope())
     files = find_reports(certificates)
-    verdicts = list(check_files(files, read_spec(spec) if spec else None, wanted))
+    given = TimeLimit(time_limit).run(read_spec, spec) if spec else None
+    verdicts = list(check_files(files, given, wanted, time_limit))
     sys.exit(show(verdicts, batch=is_batch(certificates), as_json=as_json, wrote=False))

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from bcverify.cli.output import discard, say_error
 from bcverify.spec.errors import InputError
+from bcverify.workers.executor import Stopped
 
 _CLOSED_PIPE = 141
 """What a shell reports of a command that SIGPIPE ended."""
@@ -33,6 +34,9 @@ def exit_codes() -> Iterator[None]:
     except InputError as error:
         say_error(str(error))
         sys.exit(2)
+    except Stopped as reason:
+        say_error(f"there is no result: {reason}")
+        sys.exit(1)
     except BrokenPipeError:
         discard(sys.stdout)
         discard(sys.stderr)

@@ -1,6 +1,6 @@
 """Options that change the problem of a spec, for the commands that read one spec."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,16 @@ horizon_option = click.option(
 on_exit_option = click.option(
     "--on-exit", metavar="stop|unsafe|assume", help="In place of the spec's rule for exits."
 )
+
+
+def time_limit_option(text: str) -> Callable[[Any], Any]:
+    return click.option("--time-limit", type=float, callback=_seconds, metavar="SECONDS", help=text)
+
+
+def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not value > 0:  # FloatRange lets nan through
+        raise click.BadParameter("it must be a number of seconds above 0")
+    return value
 
 
 def overrides(options: Mapping[str, str | None]) -> dict[str, str]:

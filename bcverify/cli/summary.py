@@ -27,14 +27,16 @@ def show(verdicts: Sequence[Verdict], *, batch: bool, as_json: bool, wrote: bool
     return max(verdict.exit_code for verdict in verdicts)
 
 
-def junit_case(verdict: Verdict) -> Case:
+def junit_cases(verdict: Verdict) -> Iterator[Case]:
+    """GitLab shows only the name of a test that passes, so its warning gets a test of its own."""
     faults: tuple[Fault | None, ...] = (None, "failure", "error")
     fault = "skipped" if verdict.status is NoResult.NOT_RUN else faults[verdict.exit_code]
     lines = [verdict.headline, *verdict.statement, verdict.warning, *verdict.notes, verdict.error]
     details = "\n".join(filter(None, lines))
-    return Case(
-        label(verdict.spec), verdict.seconds, fault, verdict.error or verdict.headline, details
-    )
+    name = label(verdict.spec)
+    yield Case(name, verdict.seconds, fault, verdict.error or verdict.headline, details)
+    if verdict.warning and not fault:
+        yield Case(f"{name}: warning: {verdict.warning}", 0.0, "skipped", verdict.warning, details)
 
 
 def _subject(verdict: Verdict, wrote: bool) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from bcverify.cli.output import json_option, say
-from bcverify.cli.problem import FILE, OUTPUT, overrides
+from bcverify.cli.problem import FILE, OUTPUT, overrides, time_limit_option
 from bcverify.search.startup import PRELOAD, SOLVERS
 
 _OVERRIDES = {
@@ -33,12 +33,6 @@ def _override_options(function: Any) -> Any:
     for flag, (metavar, text) in reversed(_OVERRIDES.items()):
         function = click.option(flag, metavar=metavar, help=text)(function)
     return function
-
-
-def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not value > 0:  # FloatRange lets nan through
-        raise click.BadParameter("it must be a number of seconds above 0")
-    return value
 
 
 @click.command("synth")
@@ -68,13 +62,7 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
     metavar="N",
     help="Tasks to run at once. [default: one spec at a time on every core, or the whole cluster]",
 )
-@click.option(
-    "--time-limit",
-    type=float,
-    callback=_seconds,
-    metavar="SECONDS",
-    help="Stop each spec's search after this long, and write its best proof.",
-)
+@time_limit_option("Stop each spec's search after this long, and write its best proof.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask cluster.")
 @click.option(
     "--resume", is_flag=True, help="Skip a spec whose stored proof checks and meets its target."
@@ -113,7 +101,7 @@ def command(
             from bcverify.batch.paths import find_specs, is_batch, report_paths
             from bcverify.batch.synthesis import Synthesis
             from bcverify.cli.progress import progress
-            from bcverify.cli.summary import junit_case, show
+            from bcverify.cli.summary import junit_cases, show
             from bcverify.report.junit import require_junit_path, write_junit
 
             batch, found = is_batch(specs), find_specs(specs)
@@ -128,7 +116,7 @@ def command(
                 verdicts = work.run(executor, watch, None if jobs or scheduler else 1)
         try:
             if junit:
-                write_junit(junit, [junit_case(verdict) for verdict in verdicts])
+                write_junit(junit, [case for verdict in verdicts for case in junit_cases(verdict)])
         finally:
             code = show(verdicts, batch=batch, as_json=as_json, wrote=True)
     sys.exit(code)

@@ -24,8 +24,11 @@ MAX_BAND_DEGREE = 30
 MAX_BAND_STEPS = 5_000
 MAX_RUN_WORK = 1_000_000
 MAX_PROOF_DEPTH = 100
+MAX_TAIL_STEPS = 25_000
 MAX_TAIL_TERMS = 5_000_000
 MAX_TAIL_WORK = 500_000_000_000
+MAX_CHECK_WORK = 50_000_000_000
+"""Of a whole report. A unit of work takes about a microsecond."""
 
 
 class LimitError(Exception):

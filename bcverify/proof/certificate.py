@@ -109,6 +109,12 @@ class Case:
     lumps: tuple[Lump, ...] = ()
     keep: tuple[int, ...] = ()
 
+    @property
+    def size(self) -> int:
+        """The number of its nodes and bands."""
+        below = self.split.yes.size + self.split.no.size if self.split else 0
+        return 1 + len(self.bands) + below
+
 
 @dataclass(frozen=True)
 class Certificate:

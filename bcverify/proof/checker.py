@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from math import comb
 
 from flint import fmpq
 
 from bcverify.families import FAMILIES, family_of
 from bcverify.families.scheme import Scheme, Shape, ShapeError, Weights
 from bcverify.model.distributions import MissingMomentError
-from bcverify.model.limits import MAX_LEAF_VARIABLES, require_at_most
+from bcverify.model.limits import MAX_LEAF_VARIABLES, MAX_TERMS, require_at_most
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece
 from bcverify.model.traits import Traits, uncovered
@@ -40,6 +41,18 @@ def scheme_of(problem: Problem, family: str, shape: Shape) -> Scheme:
         return found.scheme(shape, problem.horizon, problem.traits)
     except ShapeError as error:
         raise Rejected(str(error)) from None
+
+
+def certificate_work(problem: Problem, certificate: Certificate) -> int:
+    """About the work of a check: each witness's condition and squares, and each band."""
+    system, n = problem.system, len(problem.state.box)
+    steps = 1 if certificate.family == "chain" else max(certificate.shape.k, 1)
+    degree = certificate.degree * max(1, *(f.degree for f in system.step)) ** steps
+    condition = min(comb(n + min(degree, MAX_TERMS), n), MAX_TERMS)
+    sizes = [len(term.gram_basis) for w in certificate.witnesses for term in w.terms]
+    squares = sum(100 + size**2 + size**3 // 200 for size in sizes)
+    bands = sum(case.size for case in certificate.cases)
+    return len(certificate.witnesses) * (200 + condition) + squares + 1_000 * bands
 
 
 def check_certificate(problem: Problem, certificate: Certificate) -> Proof:

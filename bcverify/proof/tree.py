@@ -12,14 +12,14 @@ from itertools import zip_longest
 from flint import fmpq
 
 from bcverify.families import GAUSSIAN, covered_by
-from bcverify.families.gaussian.tails import Tails, risks_of
+from bcverify.families.gaussian.tails import Tails, risks_of, tails_work
 from bcverify.families.scheme import ShapeError
-from bcverify.model.limits import MAX_PROOF_DEPTH, LimitError, require_at_most
+from bcverify.model.limits import MAX_CHECK_WORK, MAX_PROOF_DEPTH, LimitError, require_at_most
 from bcverify.model.noise import Noise
 from bcverify.model.problem import Problem
 from bcverify.model.system import System
 from bcverify.proof.certificate import Certificate, Rejected
-from bcverify.proof.checker import check_certificate, require_covered
+from bcverify.proof.checker import certificate_work, check_certificate, require_covered
 from bcverify.rules.rule import Misapplied, Rule, require
 
 
@@ -56,6 +56,13 @@ def nameless(problem: Problem) -> Problem:
     ranges = tuple(("", interval) for _, interval in system.disturbances)
     blank = System(("",) * len(system.variables), noise, system.dynamics, ranges, system.continuous)
     return replace(problem, system=blank)
+
+
+def leaf_work(problem: Problem, leaf: Leaf) -> int:
+    """About the work of `check_leaf`, from sizes alone. The leaf need not be valid."""
+    if isinstance(leaf, Certificate):
+        return certificate_work(problem, leaf)
+    return tails_work(problem, leaf)
 
 
 def check_leaf(problem: Problem, leaf: Leaf) -> Checked:
@@ -96,24 +103,45 @@ def _parts(problem: Problem, node: Inference, place: str) -> Iterator[tuple[Prob
             raise Rejected(f"{rule}: {error}") from None
 
 
-def check_tree(problem: Problem, root: Node) -> Checked:
-    """Raises as `check_leaf` does, and names the place."""
-    seen: dict[int, Checked] = {}
+def _unfold(problem: Problem, root: Node) -> list[tuple[Problem, Node, str]]:
+    """Each node once, after its parts, with its problem and its place."""
+    seen: dict[int, tuple[Problem, Node, str]] = {}
 
-    def check(problem: Problem, node: Node, place: str, depth: int) -> Checked:
+    def visit(problem: Problem, node: Node, place: str, depth: int) -> None:
         with _at(place):
             require_at_most(depth, MAX_PROOF_DEPTH, "the depth of the proof")
             if found := seen.get(id(node)):
-                if found.problem is not problem and nameless(found.problem) != nameless(problem):
+                if found[0] is not problem and nameless(found[0]) != nameless(problem):
                     raise Rejected("its node serves another problem too")
-                return found
-            if not isinstance(node, Inference):
-                return seen.setdefault(id(node), check_leaf(problem, node))
-        parts = tuple(
-            check(part, proof, f"{place}, part {i}", depth + 1)
-            for i, (part, proof) in enumerate(_parts(problem, node, place))
-        )
-        risk = min(node.rule.risk(problem, [part.risk for part in parts]), fmpq(1))
-        return seen.setdefault(id(node), Checked(problem, node, risk, parts))
+                return
+        if isinstance(node, Inference):
+            for i, (part, proof) in enumerate(_parts(problem, node, place)):
+                visit(part, proof, f"{place}, part {i}", depth + 1)
+        seen[id(node)] = problem, node, place
 
-    return check(problem, root, "proof", 1)
+    visit(problem, root, "proof", 1)
+    return list(seen.values())
+
+
+def check_tree(
+    problem: Problem, root: Node, other_work: int = 0, most_work: int = MAX_CHECK_WORK
+) -> Checked:
+    """Raises as `check_leaf` does, and names the place.
+
+    No leaf is checked unless the work of all, and `other_work`, comes to at most `most_work`.
+    """
+    nodes, work = _unfold(problem, root), other_work
+    for own, node, place in nodes:
+        with _at(place):
+            work += 0 if isinstance(node, Inference) else leaf_work(own, node)
+    require_at_most(work, most_work, "the work of the check")
+    checked: dict[int, Checked] = {}
+    for own, node, place in nodes:
+        if isinstance(node, Inference):
+            parts = tuple(checked[id(part)] for part in node.parts)
+            risk = min(node.rule.risk(own, [part.risk for part in parts]), fmpq(1))
+            checked[id(node)] = Checked(own, node, risk, parts)
+        else:
+            with _at(place):
+                checked[id(node)] = check_leaf(own, node)
+    return checked[id(root)]

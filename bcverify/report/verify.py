@@ -2,12 +2,13 @@
 
 from flint import fmpq
 
+from bcverify.model.limits import MAX_CHECK_WORK, require_at_most
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
 from bcverify.proof.certificate import Rejected
-from bcverify.proof.checker import Proof, check_certificate
+from bcverify.proof.checker import Proof, certificate_work, check_certificate
 from bcverify.proof.refutation import Counterexample, check_refutation
-from bcverify.proof.tree import Checked, check_tree
+from bcverify.proof.tree import check_tree
 from bcverify.report.reader import Report
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
@@ -16,15 +17,21 @@ from bcverify.spec.document.node import Node
 from bcverify.spec.limits import Budget
 
 
-def verify_report(report: Report, problem: Problem | None = None) -> Result:
+def verify_report(
+    report: Report, problem: Problem | None = None, most_work: int = MAX_CHECK_WORK
+) -> Result:
     """What the report proves, which is at least what it claims.
 
     Raises `Rejected` if it claims more, or is not about `problem`, and `InputError` past a limit.
     """
     if problem is not None and (field := difference(problem, report.problem)):
         raise Rejected(f"problem: {field} differs from the spec")
+    with Node(None, report.source, "").blamed():
+        work = certificate_work(report.problem, report.certificate) if report.certificate else 0
+        require_at_most(work, most_work, "the work of the check")
+        tree = check_tree(report.problem, report.tree, work, most_work) if report.tree else None
     proof, failure = _proof(report), _refutation(report)
-    result = Result(report.problem, report.certificate, proof, failure, tree=_tree(report))
+    result = Result(report.problem, report.certificate, proof, failure, tree=tree)
     _check_status(report.status, result)
     _check_claim("bound", report.bound, result.bound)
     _check_claim("bound_exact", report.bound_exact, result.bound)
@@ -43,11 +50,6 @@ def _proof(report: Report) -> Proof | None:
     if report.certificate.degree > report.degree:
         raise Rejected(f"degree: a function has a degree above {report.degree}")
     return proof
-
-
-def _tree(report: Report) -> Checked | None:
-    with Node(None, report.source, "").blamed():
-        return check_tree(report.problem, report.tree) if report.tree else None
 
 
 def _refutation(report: Report) -> Counterexample | None:

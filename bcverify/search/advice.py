@@ -17,9 +17,12 @@ class Ending(Enum):
     NEGLIGIBLE = auto()
     BUDGET = auto()
     EXHAUSTED = auto()  # no step is left that pays
+    TIME_LIMIT = auto()
+    INTERRUPTED = auto()
 
 
-def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
+def advise(spec: Spec, result: Result, ending: Ending, obstacle: str = "") -> Iterator[str]:
+    """`obstacle` is given as the reason if no polynomials were tried."""
     problem, options = spec.problem, spec.search
     finished = [a for a in result.attempts if a.outcome is not Outcome.STOPPED]
     odd = any(a.candidate.degree % 2 for a in finished if a.outcome is not Outcome.TOO_LARGE)
@@ -28,7 +31,7 @@ def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
             "The noise is unbounded, so a function under an expectation must be nonnegative on a "
             "whole line: for it, an odd degree gains nothing over the even degree below."
         )
-    if Trait.INNER_NOISE in problem.traits and result.bound < 1:
+    if Trait.INNER_NOISE in problem.traits and finished and result.bound < 1:
         yield (
             "Noise inside a function or a guard was confined to an interval and taken at its "
             "worst, so the bound may be loose. If you can, move the noise outside the function."
@@ -39,6 +42,8 @@ def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
             yield "The search stopped at its budget. A --target above this bound buys a longer one."
         elif not given and ending is Ending.EXHAUSTED:
             yield "The search stopped when no larger template, cut or region promised more."
+        elif ending is Ending.TIME_LIMIT and spec.target is None and result.bound < 1:
+            yield "A longer --time-limit may give a higher bound."
         return
     for outcome, verb in ((Outcome.TOO_LARGE, "was refused"), (Outcome.ERROR, "failed")):
         for attempt in [a for a in finished if a.outcome is outcome][:1]:
@@ -46,22 +51,47 @@ def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
     solved = [a for a in finished if a.outcome not in (Outcome.TOO_LARGE, Outcome.ERROR)]
     if result.bound == 0 and solved:
         yield from _why_nothing(problem, solved)
-    if Trait.BLOW_UP in problem.traits and result.bound == 0:
+    tried = [a for a in solved if a.candidate.family != GAUSSIAN]
+    if ending is Ending.INTERRUPTED:
+        return
+    if ending is Ending.TIME_LIMIT:
+        yield _out_of_time(problem, result.attempts)
+    elif Trait.BLOW_UP in problem.traits and result.bound == 0:
         yield "A run that blows up never arrives, so a proof needs a bounded state set. Give one."
     elif options.family == (GAUSSIAN,):
         yield "Polynomials may do better: leave family to the default search."
     elif given and solved:
         yield "Try a higher degree or ell, or leave family, degree and ell to the default search."
+    elif obstacle and not tried:
+        yield f"No polynomial template was tried: {obstacle}."
     elif ending is Ending.BUDGET and not given:
         more = (
             "A --target buys a longer search"
             if spec.target is None
             else "Ask for one with --degree"
         )
-        yield f"The search stopped at its budget, with larger templates untried. {more}."
-    elif not given:
+        if tried:
+            yield f"The search stopped at its budget, with larger templates untried. {more}."
+        else:
+            yield f"Even the smallest polynomial template is past the search's budget. {more}."
+    elif not given and (tried or len(solved) == len(finished)):
         easier = "longer" if problem.must_arrive else "shorter"
-        yield f"Larger templates stopped helping. A smaller initial set or a {easier} horizon may."
+        why = "Larger templates stopped helping" if len(tried) > 1 else "Nothing is left to try"
+        yield f"{why}. A smaller initial set or a {easier} horizon may help."
+
+
+def _out_of_time(problem: Problem, attempts: Sequence[Attempt]) -> str:
+    if any(attempt.outcome is not Outcome.STOPPED for attempt in attempts):
+        return "The search had more to try. Give it a longer --time-limit."
+    if attempts:
+        return (
+            f"The first attempt ({attempts[0].candidate}) did not end in time. "
+            "Give a longer --time-limit."
+        )
+    advice = "The time ran out before the first attempt. Give a longer --time-limit"
+    if Trait.MODES in problem.traits:
+        return f"{advice}, or use fewer functions and guards: each may double the work."
+    return f"{advice}."
 
 
 def _lands_anywhere(problem: Problem) -> bool:

@@ -1,13 +1,13 @@
 """What a quick simulation adds to the result of a search."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from math import ceil, floor, inf, log10
+from math import ceil, floor, log10
 
 import numpy as np
 from flint import fmpq
 
 from bcverify.model.interval import Interval
+from bcverify.model.limits import LimitError
 from bcverify.model.problem import OnExit, Problem
 from bcverify.search.result import Result, Status
 from bcverify.simulation.effort import afforded, scouted
@@ -23,33 +23,38 @@ from bcverify.simulation.estimate import (
 from bcverify.simulation.monte_carlo import faithful_simulator, measure
 from bcverify.simulation.runs import Budget, End
 from bcverify.simulation.simulator import Simulator
-
-Stop = Callable[[], bool] | None
+from bcverify.spec.errors import InputError
+from bcverify.workers.executor import Stopped
+from bcverify.workers.limit import TimeLimit
 
 _RUNS, _STEPS = 3_000, 1_000
 """At most this many runs, for at least this many steps if the time allows."""
 _SECONDS, _HURRIED = 3.0, 1.0
 """The nominal time of an explanation, and what it may still take past a time limit."""
+_GRACE = 2.0
+"""Seconds past a time limit at which the simulation is given up."""
 _GLANCE_STARTS, _GLANCE_RUNS, _GLANCE_STEPS, _GLANCE_SECONDS = 12, 120, 300, 0.4
 _LATE = 0.01
 """A deadline would do if no more than this share of runs is still on its way."""
 
 
 def diagnose(
-    result: Result, target: fmpq | None = None, seconds_left: float = inf, stop: Stop = None
+    result: Result, target: fmpq | None = None, limit: TimeLimit | None = None
 ) -> list[str]:
-    """Sentences for the summary; none when the problem cannot be simulated, or `stop` says so."""
-    try:
-        if result.status is Status.REFUTED or (stop and stop()):
-            return []
-        if result.bound > 0 and result.bound >= (target or 0):
-            said = _glance_at_exits(result.problem, stop)
-        else:
-            seconds = min(max(seconds_left, _HURRIED), _SECONDS)
-            said = _explain(result.problem, float(target or 0), seconds, stop)
-        return [] if stop and stop() else said
-    except Exception:  # this is advice, and must never cost the result that it comes with
+    """Sentences for the summary; none when the problem cannot be simulated, or not in time."""
+    limit = limit or TimeLimit()
+    if result.status is Status.REFUTED or limit.interrupt.reason:
         return []
+    run = TimeLimit(max(limit.seconds_left, 0) + _GRACE, limit.interrupt).run
+    try:
+        if result.bound > 0 and result.bound >= (target or 0):
+            return run(_glance_at_exits, result.problem)
+        seconds = min(max(limit.seconds_left, _HURRIED), _SECONDS)
+        return run(_explain, result.problem, result.bound > 0, float(target or 0), seconds)
+    except (Stopped, InputError, LimitError):
+        return []
+    except Exception as error:  # this is advice, and must never cost the result that it comes with
+        return [f"The simulation for advice failed: {error!r}."]
 
 
 def _first(simulator: Simulator, steps: int) -> float:
@@ -57,32 +62,32 @@ def _first(simulator: Simulator, steps: int) -> float:
     return 4 * simulator.motion.first if simulator.problem.system.continuous else steps
 
 
-def _glance_at_exits(problem: Problem, stop: Stop) -> list[str]:
+def _glance_at_exits(problem: Problem) -> list[str]:
     faces = problem.state.where or any(side != Interval() for side in problem.state.box)
     if problem.on_exit is OnExit.UNSAFE or not faces:
         return []
     simulator, rng = faithful_simulator(problem), np.random.default_rng(0)
     count = min(_GLANCE_RUNS, max(simulator.motion.cost.break_even, 4))
     runs = simulator.launch(simulator.spread(rng, count, _GLANCE_STARTS), watched=True)
-    budget = Budget(_GLANCE_SECONDS, stop=stop)
+    budget = Budget(_GLANCE_SECONDS)
     until = simulator.explore(rng, runs, _first(simulator, _GLANCE_STEPS), budget)
     left = float(np.mean(runs.ends == End.LEFT))
     return exit_warnings(problem, left, span_text(problem, until))
 
 
-def _explain(problem: Problem, target: float, seconds: float, stop: Stop) -> list[str]:
+def _explain(problem: Problem, proved: bool, target: float, seconds: float) -> list[str]:
     simulator = faithful_simulator(problem)
-    motion, aim, budget = simulator.motion, simulator.horizon, Budget(seconds / 3, stop=stop)
+    motion, aim, budget = simulator.motion, simulator.horizon, Budget(seconds / 3)
     near = aim < motion.longest * budget.seconds / motion.cost.seconds(0)
     until, cost = scouted(simulator, aim if near else _first(simulator, _STEPS), aim, budget)
     left = seconds - budget.spent.seconds(1)
     effort = afforded(simulator, cost, left, until, 2 * budget.taken + _STEPS, _RUNS)
-    found = measure(simulator, effort, stop=stop)
+    found = measure(simulator, effort)
     span = followed(found, problem)
     seen = f"from the worst start found ({values_text(found.start)}), {_outcome(found, span)}"
     return [
-        *_verdict(found, problem, seen, target),
-        *_blame(found, problem, target, Budget(seconds / 3, stop=stop)),
+        *_verdict(found, problem, seen, proved, target),
+        *_blame(found, problem, target, Budget(seconds / 3)),
         *exit_warnings(problem, found.left, span),
     ]
 
@@ -96,23 +101,27 @@ def _outcome(found: Estimate, span: str) -> str:
     return seen if found.arrived is None else f"{seen}, and {found.on_the_way:,} had not arrived"
 
 
-def _verdict(found: Estimate, problem: Problem, seen: str, target: float) -> list[str]:
+def _verdict(
+    found: Estimate, problem: Problem, seen: str, proved: bool, target: float
+) -> list[str]:
+    """If a bound is `proved`, only the target is in doubt."""
     undecided = found.unfinished if problem.must_arrive else 0  # they count against the estimate
     known = found.estimate < 1 and not undecided
     most = interval_text(found)[1]
     ceiling = f" Expect no bound above {most}." if known and float(most) < 1 else ""
     if (high := found.high + undecided / found.runs) < (target or 0.5):
         bad = "The goal looks out of reach" if problem.must_arrive else "The system looks unsafe"
-        return [f"{bad if high < 0.5 else 'The target looks out of reach'}: {seen}.{ceiling}"]
+        verdict = bad if high < 0.5 and not proved else "The target looks out of reach"
+        return [f"{verdict}: {seen}.{ceiling}"]
     if found.unfinished or (found.overflowed and not problem.must_arrive):
         claim = "runs arrive" if problem.must_arrive else "the system is safe"
-        verdict = f"Simulation cannot tell if {claim}"
+        verdict = f"Simulation cannot tell if {'the target can be met' if proved else claim}"
     elif known and found.low < target:
         verdict = "The target is close to the true probability"
     else:
         fault = "the goal out of reach" if problem.must_arrive else "the system unsafe"
         verdict = f"The proof looks too weak, rather than {fault}"
-    return [f"{verdict}: {seen}.{ceiling}", *caveats(found, problem)]
+    return [f"{verdict}: {seen}.{ceiling}", *caveats(found, problem, proved)]
 
 
 def _blame(found: Estimate, problem: Problem, target: float, budget: Budget) -> list[str]:

@@ -1,13 +1,12 @@
 """The search as a state machine. It runs no task and reads no clock, so it is deterministic."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib.util import find_spec
 from math import floor, log
 from typing import Any
 
-from bcverify.model.limits import LimitError
+from bcverify.model.limits import MAX_LEAF_VARIABLES, LimitError
 from bcverify.numeric.floats import to_float
 from bcverify.proof.certificate import Certificate
 from bcverify.proof.refutation import Counterexample
@@ -31,30 +30,27 @@ _CAP_STEP = 1.5
 """What is left of the budget is rounded down to a power of this, so that plans stay valid."""
 
 
-class _Interrupted(Exception):
-    pass
-
-
 class Planner:
-    """Once `stop` says so, planning ends where it is, and the best proof so far stays."""
+    """It lists the tasks of a search, and takes their answers in order.
 
-    def __init__(self, spec: Spec, solver: str = "auto", stop: Callable[[], bool] = bool) -> None:
+    An exception may stop `record` anywhere. `result` is then all that may still be called.
+    """
+
+    def __init__(self, spec: Spec, solver: str = "auto") -> None:
         if solver not in SOLVERS:
             raise InputError("--solver", "", f"must be one of {', '.join(SOLVERS)}")
         if solver not in ("auto", "block") and find_spec(solver) is None:
             cause = f"{solver} is not installed; run: pip install {solver}"
             raise InputError("--solver", "", cause)
         options, self._spec = spec.search, spec
-        self._stop: Callable[[], bool] = bool  # the root is always made, to hold the result
         given = bool(options.family or options.degree or options.ell)
         refines = not given if options.refine is None else options.refine
-        self._brief = Brief(options, solver, refines, equip, self._checkpoint)
+        self._brief = Brief(options, solver, refines, equip)
         self._attempts: list[Attempt] = []
         self._spent = self._spent_on_whole = self._spent_on_certainty = 0.0
         self._counterexample: Counterexample | None = None
         self._ending: Ending | None = None
         self._moves: dict[Task, Move] = {}
-        self.was_interrupted = False
         self.leading: list[Task] = []
         """The upcoming tasks that are wanted whatever the answers to the others are."""
 
@@ -66,7 +62,6 @@ class Planner:
             equip(Site(self._brief, self._root, RULES, required=True))
         except LimitError as error:
             raise InputError(spec.source, "", str(error)) from None
-        self._stop = stop
         self._plan()
 
     def upcoming(self) -> list[Task]:
@@ -79,6 +74,7 @@ class Planner:
             self._refute, self._counterexample = None, answer
         else:
             task, move = next(iter(self._moves.items()))
+            del self._moves[task]  # so that `result` cannot take its answer again
             self._charge(task, move, answer)
             if isinstance(answer, Attempt):
                 self._attempts.append(replace(answer, certificate=None, part=move.part.label))
@@ -90,8 +86,10 @@ class Planner:
     def best(self) -> Checked | None:
         return self._root.proof
 
-    def result(self, unrecorded: Iterable[tuple[Task, Any]] = ()) -> Result:
-        """`unrecorded` are answers that had no turn before the search was cut short."""
+    def result(
+        self, unrecorded: Iterable[tuple[Task, Any]] = (), cut: Ending | None = None
+    ) -> Result:
+        """`unrecorded` are answers that had no turn before the search was `cut` short."""
         attempts = list(self._attempts)
         for task, answer in unrecorded:
             if isinstance(answer, Counterexample):
@@ -110,9 +108,18 @@ class Planner:
             found = replace(found, certificate=whole.certificate, proof=whole.proof)
         if tree and 1 - tree.risk > found.bound:
             found = replace(found, tree=tree)
-        if self._ending is None:
-            return found
-        return replace(found, notes=(*notes, *advise(self._spec, found, self._ending)))
+        ending = cut or self._ending or Ending.INTERRUPTED
+        return replace(found, notes=(*notes, *advise(self._spec, found, ending, self._obstacle())))
+
+    def _obstacle(self) -> str:
+        """What may have kept polynomials from being tried, and what to do about it."""
+        if self._root.is_hopeless:
+            return "simulated runs fail too often for a proof to be of use"
+        if self._brief.limits:
+            return f"{self._brief.limits[0]}. Simplify the dynamics, or narrow the state set"
+        if len(self._spec.problem.state.box) > MAX_LEAF_VARIABLES:
+            return f"one serves at most {MAX_LEAF_VARIABLES} states, and no smaller part was found"
+        return ""
 
     def _whole(self) -> Attempt | None:
         """The best certificate of polynomials for the whole problem: one without regions, if
@@ -125,11 +132,6 @@ class Planner:
     def _climbs(self) -> list[Leaves]:
         return [approach for approach in self._root.approaches if isinstance(approach, Leaves)]
 
-    def _checkpoint(self) -> None:
-        if self._stop():
-            self.was_interrupted, self._ending = True, None
-            raise _Interrupted
-
     def _charge(self, task: Task, move: Move, answer: Any) -> None:
         seconds = task.seconds * settings.CHARGES.get(getattr(answer, "outcome", ""), 1.0)
         self._spent += seconds
@@ -137,17 +139,14 @@ class Planner:
         self._spent_on_certainty += seconds * (self._root.level < settings.NEGLIGIBLE_RISK)
 
     def _plan(self) -> None:
-        self._moves, self.leading = {}, []
-        with suppress(_Interrupted):
-            while (plans := self._plans()) and (own := [m for m in plans[0].moves if not m.task]):
-                for move in own:
-                    self._checkpoint()
-                    move.take(None)
-                    move.part.changed()
-            self._moves = {m.task: m for p in plans for m in p.moves + p.ahead if m.task}
-            self.leading = [m.task for plan in plans[:1] for m in plan.moves if m.task]
-            if not self._attempts and not plans and self._brief.faults and not self._counterexample:
-                raise InputError(self._spec.source, "search", self._brief.faults[0])
+        while (plans := self._plans()) and (own := [m for m in plans[0].moves if not m.task]):
+            for move in own:
+                move.take(None)
+                move.part.changed()
+        self._moves = {m.task: m for p in plans for m in p.moves + p.ahead if m.task}
+        self.leading = [m.task for plan in plans[:1] for m in plan.moves if m.task]
+        if not self._attempts and not plans and self._brief.faults and not self._counterexample:
+            raise InputError(self._spec.source, "search", self._brief.faults[0])
 
     def _plans(self) -> list[Plan]:
         if self._counterexample:

@@ -1,158 +1,181 @@
 """One spec's search under way. Its tasks may end in any order, and are recorded in one."""
 
 import time
-from dataclasses import replace
-from math import inf
+from dataclasses import dataclass, field, replace
+from threading import Event, Lock
 from typing import Any
 
 from flint import fmpq
 
 from bcverify.search import settings
+from bcverify.search.advice import Ending, advise
 from bcverify.search.planner import Planner
-from bcverify.search.result import Outcome, Result
-from bcverify.search.tasks import Task
+from bcverify.search.result import Attempt, Outcome, Result
+from bcverify.search.tasks import Solve, Task
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.workers.executor import Executor, Ticket, WorkerFailed, usable_cores
-from bcverify.workers.interrupt import Interrupt
+from bcverify.workers.executor import (
+    Executor,
+    ExecutorLost,
+    Stopped,
+    Ticket,
+    WorkerFailed,
+    usable_cores,
+)
+from bcverify.workers.limit import TimeLimit
+
+_RECOUNT_SECONDS = 0.5
+"""A search that waits looks this often for a slot that another has freed."""
+
+
+@dataclass
+class Slots:
+    """An executor that searches share. One slot is kept for each of the open `specs`."""
+
+    executor: Executor
+    specs: int = 1
+    searches: list["Search"] = field(default_factory=list)
+    lock: Lock = field(default_factory=Lock)
+
+    @property
+    def spare(self) -> int:
+        borrowed = sum(max(len(search.running) - 1, 0) for search in self.searches)
+        return self.executor.slots() - self.specs - borrowed
 
 
 class Search:
-    """`cut` says why the search ended before its time, and is empty if it did not.
+    """The search for one spec's proof: it hands the planner's tasks to an executor.
 
-    `error` is the bad input that a task met, such as a solver with no licence. It ends the search.
+    `cut` says why it ended before its time, and is empty if it did not. `error` is the bad input
+    that ended it, such as a solver with no licence. Any thread may read `bound`, the best so far,
+    and `parts_left`, the number of tasks that the plan under way still waits for.
     """
 
-    def __init__(
-        self,
-        spec: Spec,
-        solver: str = "auto",
-        time_limit: float | None = None,
-        interrupt: Interrupt | None = None,
-    ) -> None:
-        self.spec, self.cut = spec, ""
+    def __init__(self, spec: Spec, solver: str = "auto", limit: TimeLimit | None = None) -> None:
+        self.spec, self._solver, self._limit = spec, solver, limit or TimeLimit()
+        self.cut, self.bound, self.parts_left = "", fmpq(0), 0
         self.error: InputError | None = None
         self.running: dict[Task, tuple[Ticket, float]] = {}
-        self._interrupt, self._doubts = interrupt or Interrupt(), False
-        self._time_limit = inf if time_limit is None else time_limit
-        self._deadline = time.monotonic() + self._time_limit
+        self._planner: Planner | None = None
+        self._upcoming: list[Task] = []
+        self._leading: list[Task] = []
         self._held: dict[Task, Any] = {}
-        self._planner = Planner(spec, solver, lambda: bool(self._reason_to_stop()))
-        self._upcoming = self._planner.upcoming()
-        self._notice_a_stop()
+        self._failures: list[str] = []
+        self._woken = Event()
 
-    @property
-    def is_over(self) -> bool:
-        return bool(self.cut) or not self._upcoming
+    def run(self, slots: Slots) -> Result:
+        """Search to the end or to the limit, and return the best that is known."""
+        with slots.lock:
+            slots.searches.append(self)
+        try:
+            self._search(slots)
+        except Stopped as reason:
+            self.cut = str(reason)
+        except ExecutorLost as error:
+            self._limit.interrupt.request(str(error))
+            self.cut = str(error)
+        except InputError as error:
+            if self._planner is None:
+                raise
+            self.error, self.cut = error, error.cause
+        finally:
+            self._stop_tasks()
+            with slots.lock:
+                slots.searches.remove(self)
+        return self._result()
 
-    @property
-    def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
+    def _search(self, slots: Slots) -> None:
+        self._planner = planner = self._limit.run(Planner, self.spec, self._solver)
+        while self._follow(planner):
+            if self._limit.reason:
+                raise Stopped(self._limit.reason)
+            if (task := self._upcoming[0]) in self._held:
+                self._limit.run(planner.record, self._held[task])
+                del self._held[task]
+                continue
+            self._drop_guesses()
+            self._start(slots)
+            self._limit.wait(self._woken, _RECOUNT_SECONDS)
+            self._woken.clear()
+            self._collect(doubted=slots.executor.is_remote)
 
-    @property
-    def is_stalled(self) -> bool:
-        """Whether the task whose turn it is has yet to be started."""
-        return not self.is_over and self._upcoming[0] not in self.running
-
-    @property
-    def bound(self) -> fmpq:
-        """The best so far."""
-        return 1 - best.risk if (best := self._planner.best) else fmpq(0)
-
-    @property
-    def parts_left(self) -> int:
-        """How many tasks the plan that is under way still waits for."""
-        return len(self._planner.leading)
+    def _follow(self, planner: Planner) -> bool:
+        """Take note of the plan, and say whether anything is left to do."""
+        self._upcoming, self._leading = planner.upcoming(), planner.leading
+        self.bound = 1 - planner.best.risk if planner.best else fmpq(0)
+        self.parts_left = len(self._leading)
+        return bool(self._upcoming)
 
     @property
     def _due(self) -> set[Task]:
         """The tasks that are no guess."""
-        return {*self._upcoming[:1], *self._planner.leading}
+        return {*self._upcoming[:1], *self._leading}
 
     @property
     def _is_calm(self) -> bool:
         """Whether no large task is due."""
         return all(task.seconds <= settings.LARGE for task in self._due)
 
-    def start_next(self, executor: Executor, alone: bool = False) -> bool:
-        """Start the first upcoming task that is worth starting. `alone`, it may take every core.
+    def _start(self, slots: Slots) -> None:
+        """Start the task whose turn it is, and later ones while there are spare slots.
 
         A large task is not started on a guess, and nothing is started on a guess beside it. A lone
-        one waits for its turn, so that one worker will do.
+        one waits for its turn, so that one worker will do. With no other spec it gets every core.
         """
         calm = self._is_calm
         lone = not calm and self.parts_left == 1
         wanted = set(self._upcoming[:1]) if lone else self._due
+        threads = usable_cores() if lone and slots.specs == 1 else None
         for task in self._upcoming:
             worth_it = task in wanted or (calm and task.seconds <= settings.LARGE)
             if worth_it and task not in self.running and task not in self._held:
-                threads = usable_cores() if lone and alone else None
-                ticket = executor.start(task, self._interrupt.wake, threads=threads)
-                self.running[task], self._doubts = (ticket, time.monotonic()), executor.is_remote
-                return True
-        return False
+                with slots.lock:
+                    if task is not self._upcoming[0] and slots.spare <= 0:
+                        return
+                    ticket = slots.executor.start(task, self._woken.set, threads=threads)
+                    self.running[task] = ticket, time.monotonic()
 
-    def advance(self) -> None:
-        """Record the answers whose turn has come, and drop what is no longer wanted."""
-        try:
-            self._collect()
-            while self._upcoming and self._upcoming[0] in self._held and not self.cut:
-                self._planner.record(self._held.pop(self._upcoming[0]))
-                self._upcoming = self._planner.upcoming()
-                self._notice_a_stop()
-        except InputError as error:
-            self.error = error
-            self._end(error.cause)
+    def _drop_guesses(self) -> None:
         wanted = set(self._upcoming)
         if self.spec.target is not None and not self._is_calm:  # it may well end the search
             wanted = self._due
         for task in [task for task in self.running if task not in wanted]:
-            if self.is_over or task.seconds > settings.WORTH_FINISHING:
+            if task.seconds > settings.WORTH_FINISHING:
                 self.running.pop(task)[0].stop()
-        if self._upcoming:
-            self._notice_a_stop()
 
-    def _collect(self) -> None:
-        for task, (ticket, started) in list(self.running.items()):
-            if ticket.done():
-                try:
-                    answer = ticket.collect()
-                    self._held[task] = task.rechecked(answer) if self._doubts else answer
-                except WorkerFailed as error:
-                    self._held[task] = task.unanswered(
-                        Outcome.ERROR, str(error), time.monotonic() - started
-                    )
-                except InputError:
-                    del self.running[task]
-                    raise
-                del self.running[task]
+    def _collect(self, doubted: bool) -> None:
+        for task in [task for task, (ticket, _) in self.running.items() if ticket.done()]:
+            ticket, started = self.running.pop(task)
+            try:
+                answer = ticket.collect()
+            except WorkerFailed as error:
+                answer = task.unanswered(Outcome.ERROR, str(error), time.monotonic() - started)
+                if not isinstance(task, Solve):  # no attempt will tell of it
+                    self._failures.append(f"The search tried {task}, but {error}.")
+            if doubted:
+                slow = isinstance(answer, Attempt) and answer.seconds > settings.LARGE
+                run = self._limit.run_apart if slow else self._limit.run
+                answer = run(task.rechecked, answer)
+            self._held[task] = answer
 
-    def _reason_to_stop(self) -> str:
-        late = f"the time limit of {self._time_limit:g} s was reached" * (self.seconds_left <= 0)
-        return self._interrupt.reason or late
-
-    def _notice_a_stop(self) -> None:
-        """Answers that are in hand are still recorded, unless the planning itself was cut."""
-        waiting = self._upcoming and self._upcoming[0] not in self._held
-        if (reason := self._reason_to_stop()) and (waiting or self._planner.was_interrupted):
-            self._end(reason)
-
-    def stop(self, reason: str) -> None:
-        if not self.is_over:
-            self._end(reason)
-
-    def _end(self, reason: str) -> None:
-        self.cut = self.cut or reason
+    def _stop_tasks(self) -> None:
         for task, (ticket, started) in self.running.items():
             ticket.stop()
-            self._held[task] = task.unanswered(Outcome.STOPPED, reason, time.monotonic() - started)
+            seconds = time.monotonic() - started
+            self._held[task] = task.unanswered(Outcome.STOPPED, self.cut, seconds)
         self.running.clear()
-        for task in self._planner.leading[:1]:  # the report names what was waiting for a worker
-            self._held.setdefault(task, task.unanswered(Outcome.STOPPED, reason, 0.0))
+        for task in self._leading[:1]:  # the report names what was waiting for a worker
+            self._held.setdefault(task, task.unanswered(Outcome.STOPPED, self.cut, 0.0))
 
-    def result(self) -> Result:
-        """The best that is known. Call it once, when the search is over."""
-        result = self._planner.result(self._held.items() if self.cut else ())
+    def _result(self) -> Result:
+        notes, cut = [*dict.fromkeys(self._failures)], None
         if self.cut:
-            return replace(result, notes=(f"The search was cut short: {self.cut}.", *result.notes))
-        return result
+            notes.insert(0, f"The search was cut short: {self.cut}.")
+            late = self._limit.seconds_left <= 0 and not self._limit.interrupt.reason
+            cut = Ending.TIME_LIMIT if late else Ending.INTERRUPTED
+        if self._planner:
+            result = self._planner.result(self._held.items() if cut else (), cut)
+        else:
+            result = Result(self.spec.problem)
+            notes += advise(self.spec, result, cut or Ending.INTERRUPTED)
+        return replace(result, notes=(*notes, *result.notes))

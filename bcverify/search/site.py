@@ -32,16 +32,16 @@ RULES: tuple[type[Rule], ...] = (Confinement, Failures, Region, Starts)
 class Brief:
     """What the parts of a search have in common.
 
-    `equip` adds a new part's approaches. `checkpoint` is called between pieces of work, and may
-    raise to end the planning. `faults` are the reasons why given values did not fit a family.
+    `equip` adds a new part's approaches. `faults` are the reasons why given values did not fit a
+    family, and `limits` those why a template could not be built.
     """
 
     options: SearchOptions
     solver: str
     refines: bool
     equip: Callable[["Site"], None]
-    checkpoint: Callable[[], None]
     faults: list[str] = field(default_factory=list)
+    limits: list[str] = field(default_factory=list)
     projected: dict[object, list[tuple[Problem, Part]]] = field(default_factory=dict)
     pilots: dict[object, Part] = field(default_factory=dict)
 
@@ -75,7 +75,6 @@ class Site:
 
     def seconds(self, candidate: Candidate) -> float:
         if candidate not in self._seconds:
-            self.brief.checkpoint()
             self._seconds[candidate] = self._estimate(candidate)
         return self._seconds[candidate]
 
@@ -86,7 +85,8 @@ class Site:
         try:
             scheme = scheme_of(self.problem, candidate.family, candidate.shape)
             return self._estimator.size(scheme, candidate).seconds
-        except LimitError:
+        except LimitError as error:
+            self.brief.limits.append(str(error))
             return inf
 
     @property
@@ -138,7 +138,6 @@ class Site:
             return None
         parts = []
         for i, problem in enumerate(problems):
-            self.brief.checkpoint()
             own = rule.name + f" {i}" * (len(problems) > 1)
             parts.append(make(problem, f"{self.part.label}, {own}".removeprefix(", "), i))
         self.part.approaches.append(derivation := Derivation(self.part, rule, parts, forced))

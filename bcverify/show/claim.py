@@ -9,8 +9,8 @@ from bcverify.proof.refutation import Counterexample
 from bcverify.report.rounding import format_bound
 from bcverify.search.result import Result, Status
 from bcverify.show.outline import outline
-from bcverify.show.parts import best_of, whole_of
-from bcverify.show.wording import listed, title
+from bcverify.show.parts import best_of
+from bcverify.show.wording import listed
 from bcverify.spec.printing import format_number
 from bcverify.spec.quoting import label
 
@@ -63,12 +63,7 @@ def describe(result: Result) -> Iterator[str]:
         )
         yield f"{_ON_EXIT[problem.on_exit]} (on_exit: {problem.on_exit})."
         yield from outline(best)
-        if best is result.tree and result.certificate and (whole := whole_of(result)):
-            yield (
-                f"Polynomials for the whole problem ({title(result.certificate)}) "
-                f"prove only {format_bound(1 - whole.risk)}."
-            )
-        if result.proof and result.proof.paper_bound is not None:
+        if not result.tree and result.proof and result.proof.paper_bound is not None:
             paper = format_bound(result.proof.paper_bound)
             yield f"The paper's formula gives {paper} on the same certificate (paper_bound)."
     else:

@@ -1,5 +1,6 @@
 """How many runs a simulation can afford, and for how long."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import floor, inf, log10
 
@@ -35,17 +36,26 @@ class Effort:
 
 
 def batch_size(simulator: Simulator) -> int:
-    return min(_BATCH, max(_BATCH_NUMBERS // simulator.equations.size, 1))
+    """The runs that are followed at once. Each holds its states, and a margin for each face."""
+    size, margins = simulator.equations.size, len(simulator.endings.constraints)
+    copies = 4 if simulator.problem.system.continuous or simulator.adversary.previews else 1
+    numbers = max(size, copies * (margins - 2 * size))  # the state box comes with its states
+    return min(_BATCH, max(_BATCH_NUMBERS // numbers, 1))
 
 
-def default_effort(simulator: Simulator, runs: int | None, steps: int | None) -> Effort:
+def default_effort(
+    simulator: Simulator,
+    runs: int | None,
+    steps: int | None,
+    stop: Callable[[], bool] | None = None,
+) -> Effort:
     """What is not given is as large as the nominal time allows, up to its default."""
     motion, horizon, given = simulator.motion, simulator.horizon, steps is not None
     if steps is None:
         steps = UNBOUNDED_STEPS if horizon == inf else LONGEST_STEPS
     if isinstance(motion, Flows):
         aim = horizon if horizon < inf else _short(_TIME_CONSTANTS / (motion.rates.slowest or 1))
-        budget = Budget(inf if given else _SECONDS / 4, steps)
+        budget = Budget(inf if given else _SECONDS / 4, steps, stop)
         until, cost = scouted(simulator, aim, aim, budget)
         effort = afforded(simulator, cost, _SECONDS, until, 4 * steps, DEFAULT_RUNS)
     else:

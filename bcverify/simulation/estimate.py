@@ -131,8 +131,8 @@ def exit_warnings(problem: Problem, left: float, span: str) -> list[str]:
     return []
 
 
-def caveats(found: Estimate, problem: Problem) -> list[str]:
-    """Why the true probability may differ from the estimate."""
+def caveats(found: Estimate, problem: Problem, proved: bool = False) -> list[str]:
+    """Why the true probability may differ from the estimate. It is not 0 if a bound is `proved`."""
     notes = []
     if found.unfinished:
         going = f"{found.unfinished:,} of {found.runs:,} runs" if found.runs > 1 else "the run"
@@ -143,6 +143,8 @@ def caveats(found: Estimate, problem: Problem) -> list[str]:
             later = "A run may arrive later, so the probability may be higher."
         elif problem.system.is_deterministic:
             later = "It may fail later."
+        elif proved:
+            later = "A run may fail later."
         cut = followed(found, problem)
         notes.append(f"The simulation was cut at {cut}, with {going} still going. {later}")
     if found.overflowed:

@@ -4,6 +4,7 @@ A pilot picks the start. The estimate comes from fresh runs, so the choice does 
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,16 +19,28 @@ from bcverify.spec.errors import InputError
 
 _ARRIVALS = {"first": 0.0, "median": 0.5, "p99": 0.99, "last": 1.0}
 
+Late = Callable[[float], bool]
+"""Whether this share of the time allowed has passed."""
+
+
+def _never(share: float) -> bool:
+    return False
+
 
 def simulate(
-    problem: Problem, runs: int | None = None, seed: int = 0, steps: int | None = None
+    problem: Problem,
+    runs: int | None = None,
+    seed: int = 0,
+    steps: int | None = None,
+    late: Late = _never,
 ) -> Estimate:
     """`steps` cuts every run short. Raises `InputError` when the problem cannot be sampled."""
     for name, value, least in (("runs", runs, 1), ("seed", seed, 0), ("steps", steps, 0)):
         if value is not None and value < least:
             raise InputError("", name, f"must be at least {least}, not {value}")
     simulator = faithful_simulator(problem)
-    return measure(simulator, default_effort(simulator, runs, steps), seed)
+    effort = default_effort(simulator, runs, steps, partial(late, 0.25))
+    return measure(simulator, effort, seed, late)
 
 
 def faithful_simulator(problem: Problem) -> Simulator:
@@ -43,14 +56,14 @@ def faithful_simulator(problem: Problem) -> Simulator:
     return simulator
 
 
-def measure(
-    simulator: Simulator, effort: Effort, seed: int = 0, stop: Callable[[], bool] | None = None
-) -> Estimate:
+def measure(simulator: Simulator, effort: Effort, seed: int = 0, late: Late = _never) -> Estimate:
+    """Once it is `late`, the estimate has fewer runs or, if none has finished, shorter ones."""
     problem, rng = simulator.problem, np.random.default_rng(seed)
-    worst = worst_start(simulator, rng, effort, stop)
+    share = 0.5 if simulator.equations.is_noisy else 0.9  # without noise the pilot's run will do
+    worst = worst_start(simulator, rng, effort, partial(late, share))
     ends, arrivals = np.zeros(len(End), int), []
     failed, unfinished, taken, until = 0, 0, 0, effort.until
-    for batch, steps in _batches(simulator, rng, effort, worst, stop):
+    for batch, steps in _batches(simulator, rng, effort, worst, partial(late, 1.0)):
         ends += np.bincount(batch.ends, minlength=len(End))
         failed += int((simulator.failures(batch) & ~batch.going).sum())
         unfinished += int((batch.going & (batch.clock < simulator.horizon)).sum())
@@ -95,7 +108,7 @@ def _batches(
     rng: np.random.Generator,
     effort: Effort,
     worst: Worst,
-    stop: Callable[[], bool] | None,
+    stop: Callable[[], bool],
 ) -> Iterator[tuple[Runs, int]]:
     """The runs of the estimate, and the steps that each batch took."""
     if worst.run:
@@ -109,6 +122,8 @@ def _batches(
         simulator.follow(
             rng, batch, [effort.until], budget := Budget(steps=effort.steps, stop=stop)
         )
+        if done and stop():
+            return
         yield batch, budget.taken
 
 

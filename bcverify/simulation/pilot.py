@@ -64,6 +64,8 @@ def worst_start(
         copies = 1 if certain else copies
         runs = simulator.launch(starts[:, place], copies, strategy)
         simulator.follow(rng, runs, [effort.until], budget := Budget(steps=effort.steps, stop=stop))
+        if found and stop and stop():  # the round before saw more
+            break
         order = ranked(simulator, runs, copies)
         found = Worst(
             starts[:, place[order[0]]],

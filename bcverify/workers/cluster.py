@@ -6,7 +6,6 @@ cannot keep the caller from its time limit or from a signal.
 
 import pickle
 from collections.abc import Callable
-from contextlib import suppress
 from threading import Event, Thread
 from typing import Any
 
@@ -37,8 +36,12 @@ class _Ticket:
         return self._answer
 
     def stop(self) -> None:
-        with suppress(Exception):  # as in `Cluster.start`
-            self._future.cancel(callback_timeout=_RECOUNT_SECONDS)
+        """This waits for the client's own thread, and not for the scheduler."""
+        try:
+            self._future.cancel()
+        except Exception:  # as in `Cluster.start`
+            if self._future.client.status == "running":
+                raise
 
     def _fetch(self, wake: Callable[[], None]) -> None:
         try:
@@ -83,8 +86,8 @@ class Cluster:
         request = pickle.dumps(Request(task, self.version))
         try:
             future = self._client.submit(pickle.loads, request, pure=False)
-        except Exception:  # Dask has several classes for a broken connection, with no common base
-            raise self.lost from None
+        except Exception as error:  # Dask's errors for a broken connection have no common base
+            raise ExecutorLost(f"{self.lost} ({error})") from None
         return _Ticket(future, self, wake)
 
     def close(self) -> None:
@@ -96,10 +99,12 @@ class Cluster:
             raise self.lost
 
     def _count(self) -> None:
-        with suppress(Exception):
+        try:
             while not self._ended.is_set():
                 workers = self._client.nthreads(callback_timeout=_SILENT_SECONDS)
                 self._threads = sum(workers.values())
                 self._counted.set()
                 self._ended.wait(_RECOUNT_SECONDS)
+        except Exception as error:  # as in `start`
+            self.lost = ExecutorLost(f"{self.lost} ({str(error) or 'it does not answer'})")
         self._ended.set()

@@ -24,6 +24,10 @@ class ExecutorLost(Exception):
     """No more tasks can be run. The message says why."""
 
 
+class Stopped(Exception):
+    """Work was ended before its time, as by a time limit. The message says why."""
+
+
 class Ticket(Protocol):
     """A task that has been started. Exactly one of `collect` and `stop` ends it."""
 

@@ -1,14 +1,10 @@
-"""The driver's one place to wait: for an attempt, a deadline, or a request to stop."""
+"""Requests to stop, and the signals that make them."""
 
 import signal
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from queue import Empty, SimpleQueue
+from contextlib import contextmanager
 from types import FrameType
-
-_LONGEST_WAIT = 1.0
-"""Seconds. A signal that lands on another thread is handled only when the main thread runs."""
 
 _SAME_REQUEST = 1.0
 """Seconds within which two signals count as one: `timeout` and other wrappers send two."""
@@ -19,23 +15,14 @@ class Interrupt:
 
     def __init__(self) -> None:
         self.reason = ""
-        self._wakes: SimpleQueue[None] = SimpleQueue()  # its `put` is safe in a signal handler
 
     def request(self, reason: str) -> None:
         self.reason = self.reason or reason
-        self.wake()
-
-    def wake(self) -> None:
-        self._wakes.put(None)
-
-    def wait(self, seconds: float) -> None:
-        with suppress(Empty):
-            self._wakes.get(timeout=min(max(seconds, 0), _LONGEST_WAIT))
 
 
 @contextmanager
 def interrupted_by_signals() -> Iterator[Interrupt]:
-    """Ctrl-C and SIGTERM ask for an orderly end. Asking again ends the process on the spot."""
+    """Ctrl-C, SIGTERM and SIGHUP ask for an orderly end. Asking again ends the process at once."""
     interrupt, first = Interrupt(), float("inf")
 
     def handle(number: int, _: FrameType | None) -> None:
@@ -46,7 +33,10 @@ def interrupted_by_signals() -> Iterator[Interrupt]:
             signal.raise_signal(number)
         interrupt.request("the run was interrupted")
 
-    handlers = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
+    handlers = {number: signal.signal(number, handle) for number in numbers}
     try:
         yield interrupt
     finally:

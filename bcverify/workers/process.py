@@ -35,7 +35,10 @@ def packed(task: Task, threads: int) -> bytes:
 
 
 class Worker:
-    """Runs one call at a time. It lives no longer than the thread that made it."""
+    """Runs one call at a time. It lives no longer than the thread that made it.
+
+    It begins by importing NumPy and `preload`, unless that is empty.
+    """
 
     def __init__(self, preload: str = "bcverify") -> None:
         try:
@@ -116,14 +119,14 @@ def _cause_of_death(code: int | None) -> str:
 
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
-    """Ctrl-C reaches the whole process group. A worker inherits this mask, and so never sees it.
+    """Ctrl-C and a hang-up reach the whole group. A worker inherits this mask, and sees neither.
 
     Windows has no masks, and there a worker gets a group of its own.
     """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
     try:
         yield
     finally:

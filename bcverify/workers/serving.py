@@ -32,7 +32,8 @@ def serve(preload: str) -> NoReturn:
         libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     calls: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_listen, args=[requests, calls], daemon=True).start()
-    _load(preload)
+    if preload:
+        _load(preload)
     try:
         while True:
             answers.write(ANSWER + pickle.dumps(_answer(calls.get())))

@@ -30,6 +30,15 @@ def test_a_batch_goes_on_past_a_bad_spec_and_exits_with_its_highest_code():
     assert [case[0].tag for case in suite] == ["error", "system-out", "failure", "failure"]
 
 
+def test_a_warning_of_a_spec_that_passes_is_in_the_name_of_a_skipped_test():
+    small("assumed.yaml", extra="on_exit: assume")
+    assert run("synth", "assumed.yaml", small("plain.yaml"), "--junit", "junit.xml").exit_code == 0
+    passed, warning, plain = ElementTree.parse("junit.xml").find("testsuite")
+    assert [case.get("name") for case in (passed, plain)] == ["assumed.yaml", "plain.yaml"]
+    assert [case[0].tag for case in (passed, warning)] == ["system-out", "skipped"]
+    assert warning.get("name").startswith("assumed.yaml: warning: This bound holds only if")
+
+
 def test_json_lists_every_spec_in_order():
     Path("empty").mkdir()
     result = run("synth", small("b.yaml"), "missing.yaml", "empty", "./b.yaml", "--json")

@@ -12,7 +12,7 @@ from bcverify.search.tasks import Refute
 
 def cut_short(spec, solver="auto", attempts=1, *, refutes=True):
     """The search's result after this many attempts. No clock is read, so it is always the same."""
-    plan = Planner(spec, solver, stop=lambda: not attempts)
+    plan = Planner(spec, solver)
     while attempts and (upcoming := plan.upcoming()):
         answer = upcoming[0](1) if refutes or not isinstance(upcoming[0], Refute) else None
         attempts -= isinstance(answer, Attempt)

@@ -201,7 +201,8 @@ def test_a_broken_side_condition_is_rejected(problem, tails, cause):
 
 def test_too_many_terms_are_refused_before_any_is_added():
     with pytest.raises(LimitError, match="the terms of a sum of tails"):
-        check_leaf(replace(RING, horizon=10**8), replace(SOUND, steps=10**7))
+        wide = replace(RING, horizon=10**8, initial=RING.initial * 500)
+        check_leaf(wide, replace(SOUND, steps=20_000))
 
 
 def test_only_without_noise_is_a_risk_below_1_none():

@@ -136,7 +136,7 @@ MALFORMED = [
     ("starts", "proof", [{}] * (MAX_NODES + 1), "proof: .*limit"),
     ("gaussian", "proof", deepened, r"proof\[0\]: the proof is deeper than the limit"),
     ("gaussian", "proof.0.steps", -1, r"proof\[0\].steps"),
-    ("gaussian", "proof.0.steps", 10**6, "proof: the terms of a sum of tails"),
+    ("gaussian", "proof.0.steps", 10**6, "proof: the steps of a sum of tails"),
     ("gaussian-goal", "proof.0.arrival", [0], r"proof\[0\].arrival"),
     ("decay", "proof.0.groups.0.faces", [-1, 0, 1], "must not be negative"),
     ("decay", "proof.0.groups.1.late", 1, "true or false"),

@@ -1,9 +1,20 @@
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+import bcverify
+from bcverify.model.limits import MAX_TAIL_STEPS
+from bcverify.proof import tree
+from bcverify.proof.checker import certificate_work
+from bcverify.report.reader import parse_report, read_report
+from bcverify.report.verify import verify_report
+from bcverify.tails import choice
 from tests.report.generate import stored, with_value
 from tests.spec.capped import refusal
+from tests.support.commands import ROOT, write
+from tests.support.specs import long_report
 
 TERM = "certificate.witnesses.0.terms.0"
 
@@ -48,3 +59,25 @@ def test_json_past_a_limit_is_refused_within_1_gb(tmp_path, name):
     text = json.dumps(stored("bc") | {"bound": "?"}).replace('"?"', RAW[name]())
     said = refusal(tmp_path / "large.json", text)
     assert "large.json" in said and "limit" in said
+
+
+def test_a_long_check_is_refused_before_any_leaf_is_checked(monkeypatch):
+    monkeypatch.setattr(tree, "check_leaf", lambda *_: pytest.fail("a leaf was checked"))
+    with pytest.raises(bcverify.InputError, match="steps of a sum of tails would be 700,000"):
+        bcverify.check(write(Path("long.json"), long_report(700_000, 1)))
+    # Each of the five leaves has 1,002 · (2 + 1) terms of 30 units.
+    with pytest.raises(bcverify.InputError, match=r"the work of the check would be 45\d,"):
+        verify_report(parse_report(long_report(1000, 2, 5), "long"), most_work=400_000)
+
+
+def test_the_work_of_polynomials_is_added_to_that_of_a_tree():
+    report = read_report(ROOT / "tests/report/format-2/starts.cert.json")
+    whole = certificate_work(report.problem, report.certificate)
+    with pytest.raises(bcverify.InputError, match="the work of the check"):
+        verify_report(replace(report, tree=None), most_work=whole - 1)
+    with pytest.raises(bcverify.InputError, match="the work of the check"):
+        verify_report(report, most_work=whole + 1)
+
+
+def test_the_search_takes_fewer_steps_than_the_checker_allows():
+    assert choice._MOST_STEPS < MAX_TAIL_STEPS

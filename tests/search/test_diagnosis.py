@@ -1,7 +1,9 @@
 """What is said after a search, for systems whose truth is plain."""
 
 import json
+import os
 import signal
+import time
 
 import pytest
 from flint import fmpq
@@ -13,6 +15,7 @@ from bcverify.search.diagnosis import diagnose
 from bcverify.search.result import Result
 from bcverify.simulation.runs import Budget
 from bcverify.spec.reader import spec_from_data
+from bcverify.workers.limit import TimeLimit
 from tests.support.specs import document, invoke, problem, write
 
 LEAKY = {"dynamics": "x - 1 + w/10"}
@@ -49,6 +52,19 @@ def test_unbounded_time_is_not_called_safe_from_finitely_many_steps():
     assert "Simulation cannot tell" in text
     assert "too weak" not in text
     assert "even 0" in text
+
+
+def test_beside_a_proof_only_the_target_is_in_doubt():
+    text = said("1/2", "99/100", horizon=None)
+    assert "cannot tell if the target can be met" in text
+    assert "even 0" not in text and "is safe" not in text
+    text = said("1/10", "99/100", dynamics="1.1 + w/2", horizon=1)  # the truth is 0.46
+    assert text.startswith("The target looks out of reach")
+
+
+def test_a_fault_of_the_simulation_is_told_and_costs_nothing_else(monkeypatch):
+    monkeypatch.setattr(diagnosis, "measure", lambda *_: [][0])
+    assert "failed: IndexError" in said()
 
 
 def test_starts_whose_runs_end_do_not_hide_those_whose_runs_go_on():
@@ -126,10 +142,11 @@ def test_synth_sees_a_slow_failure(tmp_path):
     assert "The system looks unsafe" in notes
 
 
-def test_a_time_limit_does_not_hide_a_failing_run(tmp_path):
+def test_a_time_limit_does_not_hide_a_failing_run(tmp_path, monkeypatch):
     """The basin is |x| < 0.05."""
     sets = {"state": {"x": [-1, 1]}, "initial": {"x": [-0.0500001, 0.0500001]}}
     spec = document("x + 0.1*(-x + 400*x^3)", None, None, "unsafe", unsafe={"x": [0.1, 1]}, **sets)
+    monkeypatch.setattr(diagnosis, "_GRACE", 1000)
     status, notes = synth(tmp_path, spec, "--time-limit", 0.001)
     assert status == "unknown"
     assert "time limit" in notes and "The system looks unsafe" in notes
@@ -149,22 +166,24 @@ def spent(monkeypatch):
     return seconds
 
 
-def test_sigterm_ends_the_diagnosis_and_keeps_the_report(tmp_path, monkeypatch, spent):
-    def terminated(*arguments, measure=diagnosis.measure, **options):
-        spent.clear()
-        signal.raise_signal(signal.SIGTERM)
-        return measure(*arguments, **options)
+def test_sigterm_ends_the_diagnosis_and_keeps_the_report(tmp_path, monkeypatch):
+    def terminated(*_):
+        os.kill(os.getpid(), signal.SIGTERM)
+        for _ in range(6000):
+            time.sleep(0.01)
+        pytest.fail("the diagnosis went on")
 
     monkeypatch.setattr(diagnosis, "measure", terminated)
     status, notes = synth(tmp_path, document("x + 0.2 + w/100"), *SMALL)
-    assert (status, spent) == ("unknown", [])
+    assert status == "unknown"
     assert "simulated" not in notes
     assert (tmp_path / "s.cert.json").exists()
 
 
-def test_little_is_simulated_past_a_time_limit_however_large_the_system(spent):
+def test_little_is_simulated_past_a_time_limit_however_large_the_system(spent, monkeypatch):
+    monkeypatch.setattr(diagnosis, "_GRACE", 1000)
     sets = {"state": {"x": [-2, 2]}, "initial": {"x": [-0.1, 0.1]}, "unsafe": {"x1": [1, 2]}}
     spec = document({"x": "x + 0.001 + w/100"}, horizon=10**6) | {"sets": sets}
     large = spec_from_data(spec | {"vectors": {"x": 1000, "w": 1000}}, "test").problem
-    assert diagnose(Result(large), seconds_left=-1)
+    assert diagnose(Result(large), limit=TimeLimit(0))
     assert 0 < sum(spent) < 2

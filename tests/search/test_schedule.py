@@ -2,14 +2,17 @@
 
 import random
 from dataclasses import dataclass
+from functools import partial
+from threading import Barrier
 
 import pytest
 
 from bcverify.search import settings
 from bcverify.search.schedule import drive
-from bcverify.search.search import Search
+from bcverify.search.search import Search, Slots
 from bcverify.spec.reader import read_spec
 from bcverify.workers.interrupt import Interrupt
+from bcverify.workers.limit import TimeLimit
 from tests.support.commands import small
 
 
@@ -30,23 +33,25 @@ class Task:
         self.owner.tasks.remove(self)
 
 
-class Shuffler(Interrupt):
-    """Both executor and clock: one of its tasks ends each time that the driver waits."""
+class Shuffler(TimeLimit):
+    """Both executor and clock: one of its tasks ends each time that a search waits."""
 
     is_remote = False
 
     def __init__(self, slots, solve, seed=0):
         super().__init__()
         self.slots, self.solve, self.random = lambda: slots, solve, random.Random(seed)
-        self.tasks, self.most = [], 0
+        self.tasks, self.most, self.seen = [], 0, []
 
     def start(self, task, wake, threads=None):
         self.tasks.append(Task(self, self.solve(task)))
         self.most = max(self.most, len(self.tasks))
         return self.tasks[-1]
 
-    def wait(self, seconds):
-        self.random.choice(self.tasks).finished = True
+    def wait(self, event, seconds):
+        self.seen.append(len(self.tasks))
+        for task in self.random.sample(own := [*self.tasks], min(len(own), 1)):
+            task.finished = True
 
 
 @pytest.fixture
@@ -67,8 +72,7 @@ def test_the_result_does_not_depend_on_the_order_in_which_attempts_end(case):
     results = []
     for seed in range(20):
         executor = Shuffler(1 + seed % 4, solve, seed)
-        (search,) = drive([Search(spec)], executor, executor)
-        results.append(search.result())
+        results.append(Search(spec, limit=executor).run(Slots(executor)))
         assert executor.most == executor.slots()
         assert not executor.tasks
     assert len(results[0].attempts) > 1
@@ -77,31 +81,41 @@ def test_the_result_does_not_depend_on_the_order_in_which_attempts_end(case):
 
 def test_only_as_many_specs_are_open_as_there_are_slots(case):
     spec, solve = case
-    refuted = read_spec(small("refuted.yaml", start="1"))
-    executor, opened = Shuffler(3, solve), []
+    executor, opened, together = Shuffler(3, solve), [], Barrier(3, timeout=120)
+    slots = Slots(executor)
 
-    def searches():
-        for i in range(40):
-            opened.append(Search(spec if i % 8 == 0 else refuted))
-            assert len(opened) <= 3
-            yield opened[-1]
+    def job(i):
+        opened.append(i)
+        assert len(opened) <= 3
+        together.wait()
+        Search(spec, limit=executor).run(slots)
+        opened.remove(i)
+        return i
 
-    ended = 0
-    for search in drive(searches(), executor, executor):
-        opened.remove(search)
-        ended += 1
-    assert (ended, executor.most) == (40, 3)
+    ended = drive([partial(job, i) for i in range(6)], slots, Interrupt())
+    assert sorted(ended) == [*range(6)] and not executor.tasks
+
+
+def test_a_search_leaves_a_slot_for_each_other_open_spec(case):
+    spec, solve = case
+    executor = Shuffler(4, solve)
+    Search(spec, limit=executor).run(Slots(executor, specs=3))
+    assert executor.seen[0] == 2
 
 
 def test_a_guess_makes_way_for_a_large_task_that_may_meet_the_target(case, monkeypatch):
     spec, solve = case
     monkeypatch.setattr(settings, "WORTH_FINISHING", -1.0)
-    search, executor = Search(spec), Shuffler(9, solve)
-    while search.start_next(executor):
-        pass
-    guessing = len(executor.tasks)
-    search.advance()
-    assert len(executor.tasks) == guessing
-    monkeypatch.setattr(settings, "LARGE", 0.0)
-    search.advance()
-    assert guessing > len(executor.tasks) == 1 + search.parts_left
+    executor, seen = Shuffler(9, solve), []
+
+    def wait(event, seconds):
+        """No task ends, and from the second time on each counts as large."""
+        seen.append(len(executor.tasks))
+        if len(seen) == 2:
+            monkeypatch.setattr(settings, "LARGE", 0.0)
+        if len(seen) == 3:
+            executor.interrupt.request("enough")
+
+    executor.wait = wait
+    (search := Search(spec, limit=executor)).run(Slots(executor))
+    assert seen[0] == seen[1] > seen[2] == 1 + search.parts_left

@@ -37,7 +37,6 @@ def statement(name, folder=NEW):
         ("gaussian", "Certificate: gaussian (a sum of normal tails)"),
         ("starts", "the initial set is split into 3 parts; 3 certificates (2 chain and 1 bc"),
         ("starts", "limited most by the starts with x in [0.4, 0.8]."),
-        ("starts", "Polynomials for the whole problem (bc, degree 2) prove only 0.3168."),
         ("ring", "split into 3 groups, each part keeps 1 of the 66 variables; one certificate"),
         ("ring", "T2 in [0.8, 1] (a risk of 0.00542, and about as much for each of 2 others)"),
         ("region", "the state set is narrowed"),
@@ -47,6 +46,10 @@ def statement(name, folder=NEW):
 )
 def test_sentences(name, said):
     assert said in " ".join(statement(name))
+
+
+def test_a_weaker_proof_beside_the_best_is_not_mentioned():
+    assert "0.3168" not in " ".join(statement("starts"))
 
 
 def test_a_released_kind_of_result_keeps_its_lines():

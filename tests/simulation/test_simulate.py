@@ -1,10 +1,12 @@
 """Estimates against closed forms, and the honesty of what is said about them."""
 
 import json
+import tracemalloc
 
 import pytest
 from scipy import stats
 
+import bcverify
 from bcverify.simulation.monte_carlo import binomial_interval, simulate
 from bcverify.spec.errors import InputError
 from tests.support.specs import ROOT, document, invoke, problem, write
@@ -157,3 +159,19 @@ def test_moments_cannot_be_sampled_unless_unused(tmp_path):
 def test_bad_arguments(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         simulate(problem(), **bad)
+
+
+@pytest.mark.parametrize("flows", [False, True])
+def test_a_thousand_unsafe_boxes_take_little_memory(flows):
+    square = {"state": {"x": [-50, 50], "y": [-50, 50]}, "initial": {"x": [0, 0.1], "y": 0}}
+    boxes = [{"x": [i + 1, i + 1.5], "y": [j, j + 0.5]} for i in range(40) for j in range(25)]
+    spec = document({"x": "w/10 - x/2", "y": "x - y"}, horizon=1, unsafe=boxes, **square)
+    if flows:
+        spec |= {"time": "continuous", "noise": {"w": {"process": "wiener"}}, "horizon": 0.01}
+    loaded = bcverify.load(spec)
+    tracemalloc.start()
+    try:
+        found = bcverify.simulate(loaded, runs=1_500 if flows else 10_000, steps=1)
+        assert found.estimate == 1 and tracemalloc.get_traced_memory()[1] < 150e6
+    finally:
+        tracemalloc.stop()

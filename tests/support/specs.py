@@ -60,3 +60,16 @@ def tampered(path):
     report = json.loads(path.read_text("utf-8"))
     report["problem"]["dynamics"]["x"] = "x + w"
     return write(path.parent, "tampered.cert.json", report)
+
+
+def long_report(steps, boxes, starts=1):
+    """A report's text with a sum of tails for each start, over these steps and unsafe boxes."""
+    unsafe = [{"x": [f"{1000 + i}/1000", 2]} for i in range(boxes)]
+    initial = [{"x": f"{i}/10000"} for i in range(starts)]
+    ways = [{"directions": [[["1", 0]]], "crossings": True}] * boxes
+    leaf = {"family": "gaussian", "steps": steps, "risk": "1/2", "ways": ways}
+    root = {"rule": "starts", "cut": None, "parts": [*range(1, starts + 1)]}
+    claims = {"format": "bcverify/2", "status": "proved", "bound": 0.5, "bound_exact": "1/2"}
+    problem = document(horizon=steps, initial=initial, unsafe=unsafe)
+    proof = {"order": ["x", "w"], "certificate": None, "proof": [root, *[leaf] * starts]}
+    return json.dumps(claims | {"problem": problem} | proof)

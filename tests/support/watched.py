@@ -5,9 +5,12 @@ from pathlib import Path
 
 from bcverify.cli import main, progress
 
+told = []
+
 
 def watch(searches):
-    if searches[0].running and searches[0].bound > 0:
+    if searches[0].running and searches[0].bound > 0 and not told:
+        told.append(True)
         Path("improving").touch()
 
 

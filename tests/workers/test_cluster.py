@@ -9,7 +9,9 @@ import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -131,7 +133,7 @@ def test_a_stopped_search_stops_its_solver_and_a_lost_scheduler_ends_the_run(clu
     with improving(slow, "--scheduler", cluster.address, "--json") as process:
         cluster.scheduler.kill()
         output, errors = process.communicate()
-    assert "Traceback" not in errors
+    assert output and "Traceback" not in errors, errors
     assert json.loads(output)["status"] == "proved"
     assert "was lost" in json.loads(output)["notes"][0]
 
@@ -158,6 +160,21 @@ def test_a_frozen_cluster_defeats_neither_a_signal_nor_the_time_limit(cluster, m
         pytest.raises(ExecutorLost, match="was lost"),
     ):
         eventually(lambda: not executor.slots())
+
+
+def test_a_stopped_task_is_cancelled_while_its_client_stays(cluster):
+    worker = cluster.add_worker()
+    with closing(Cluster(cluster.address, 1, print)) as executor:
+        endless = partial(
+            timeit, "open('begun', 'w').close(); import time; time.sleep(1000)", "", time.time
+        )
+        running, queued = (executor.start(endless, lambda: None) for _ in range(2))
+        eventually(Path("begun").exists)
+        (solver,) = solvers(worker)
+        queued.stop()
+        running.stop()
+        assert answer(executor, str) == "1"  # the worker's one thread is free again
+        assert is_gone(solver)
 
 
 class Unreadable:

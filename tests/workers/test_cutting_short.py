@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import time
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 from itertools import count, product
 from pathlib import Path
@@ -12,29 +12,27 @@ from types import SimpleNamespace
 
 import pytest
 
+from bcverify.search.advice import Ending
 from bcverify.search.planner import Planner
 from bcverify.spec.reader import read_spec
+from tests.cases.effort import read_back
 from tests.support.commands import RING, improving, read, run, started, stored_bound, workers, write
 from tests.support.specs import document
 
 MANY_CANDIDATES = {"family": "chain,ibc", "degree": "2..12", "ell": "1..10"}
 OUT_OF_REACH = "0.99999999999999999999"
 
-# Planning is the first to ask whether to stop. From then on, it may not ask a third time.
 SIGNALLED = """\
-import signal, sys
+import os, signal, time
 from bcverify.cli.main import main
-from bcverify.search import search
+from bcverify.sos import size
 
-def planner(spec, solver, stop, make=search.Planner):
-    answers = iter([False, True])
-    def asked():
-        if next(answers):
-            signal.raise_signal(signal.SIGTERM)
-        return stop()
-    return make(spec, solver, asked)
+def endless(*_):
+    os.kill(os.getpid(), signal.SIGTERM)
+    while True:
+        time.sleep(0.01)
 
-search.Planner = planner
+size.Estimator.size = endless
 main()
 """
 
@@ -52,11 +50,43 @@ def discs():
     return write(Path("discs.yaml"), json.dumps(spec | {"search": MANY_CANDIDATES}))
 
 
-def test_planning_asks_after_each_candidate_whether_to_stop(discs):
-    asked = count(1)
-    planner = Planner(read_spec(discs), stop=lambda: next(asked) >= 100)
-    assert planner.was_interrupted and next(asked) == 101
-    assert planner.result().bound == 0
+class Halt(BaseException):
+    pass
+
+
+def halted(after, work, *arguments):
+    """Stops the work at the call of this number, and returns how many it made."""
+    calls = count()
+
+    def trace(*_):
+        if next(calls) == after:
+            raise Halt
+
+    with suppress(Halt):
+        sys.settrace(trace)
+        try:
+            work(*arguments)
+        finally:
+            sys.settrace(None)
+    return next(calls)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_planning_that_is_stopped_anywhere_keeps_the_proof_that_it_had():
+    spec = read_spec(write(Path("ring.yaml"), RING), {"target": OUT_OF_REACH})
+    planner, answers = Planner(spec), []
+    while not planner.best:
+        planner.record(answer := planner.upcoming()[0](1))
+        answers.append(answer)
+    had, last = 1 - planner.best.risk, planner.upcoming()[0](1)
+    total = halted(None, planner.record, last)
+    for after in {int(total ** (i / 15)) for i in range(15)}:
+        planner = Planner(spec)
+        for answer in answers:
+            planner.record(answer)
+        task = planner.upcoming()[0]
+        halted(after, planner.record, last)
+        assert read_back(spec, planner.result([(task, last)], Ending.INTERRUPTED)).bound >= had
 
 
 def test_a_time_limit_ends_a_search_with_many_pieces(discs):
@@ -95,8 +125,10 @@ def test_an_interrupt_keeps_the_best_tree_so_far():
 def test_a_time_limit_keeps_the_best_tree_so_far(monkeypatch):
     """The search's clock passes the limit once there is a proof."""
     seen = [0]
-    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 1000 * bool(max(seen)))
-    monkeypatch.setattr("bcverify.search.search.time", clock)
+    clock = SimpleNamespace(
+        monotonic=lambda: time.monotonic() + 1000 * bool(max(seen)), sleep=time.sleep
+    )
+    monkeypatch.setattr("bcverify.workers.limit.time", clock)
     watching = nullcontext(lambda searches: seen.append(searches[0].bound))
     monkeypatch.setattr("bcverify.cli.progress.progress", lambda *_: watching)
     options = ["--target", OUT_OF_REACH, "--time-limit", "900", "--json"]

@@ -5,11 +5,13 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from bcverify.workers.interrupt import interrupted_by_signals
 from tests.support.commands import (
     COMMAND,
     SLOW,
@@ -53,12 +55,12 @@ def test_a_time_limit_stops_the_solver_and_the_batch_goes_on(slow):
     assert not workers(os.getpid())
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupt_writes_the_best_proof_and_leaves_no_worker(slow, number):
     with improving(slow, small("next.yaml"), "--json") as process:
         children = descendants(process.pid)
-        # A terminal sends Ctrl-C to the whole group.
-        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+        # A terminal sends Ctrl-C and its hang-up to the whole group.
+        (os.kill if number == signal.SIGTERM else os.killpg)(process.pid, number)
         output, errors = process.communicate()
         eventually(lambda: all(map(is_gone, children)))
     assert (process.returncode, errors) == (1, "")
@@ -66,6 +68,38 @@ def test_an_interrupt_writes_the_best_proof_and_leaves_no_worker(slow, number):
     assert outcomes("slow.cert.json") == ["proved", "stopped"]
     assert stored_bound("slow.cert.json") > 0.5
     assert run("check", "slow.cert.json", "--spec", slow).exit_code == 0
+
+
+def test_a_hang_up_stays_ignored_under_nohup():
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        with interrupted_by_signals() as interrupt:
+            signal.raise_signal(signal.SIGHUP)
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    assert not interrupt.reason
+
+
+def test_a_terminal_that_goes_away_costs_neither_report_nor_junit_file(slow):
+    ours, theirs = pty.openpty()
+    line, shown = [*COMMAND, "synth", slow, "-j", "1", "--junit", "junit.xml"], b""
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
+    with subprocess.Popen(line, stdout=theirs, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        while b"best so far" not in shown:
+            shown += os.read(ours, 4096)
+        os.close(ours)
+        process.send_signal(signal.SIGHUP)
+    assert stored_bound("slow.cert.json") > 0.5
+    assert "proved" in Path("junit.xml").read_text()
+
+
+@pytest.mark.parametrize("command", [COMMAND, [Path(sys.executable).with_name("bcverify")]])
+def test_ctrl_c_while_the_command_loads_gives_no_traceback(command, monkeypatch):
+    write(Path("early/click.py"), "import signal; signal.raise_signal(signal.SIGINT)")
+    monkeypatch.setenv("PYTHONPATH", "early")
+    done = subprocess.run([*command, "--version"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.strip()) == (1, "Aborted!")
 
 
 def test_no_worker_outlives_a_killed_parent(slow):

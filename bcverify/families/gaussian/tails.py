@@ -24,7 +24,7 @@ from bcverify.families.scheme import ShapeError
 from bcverify.model.formula import Formula
 from bcverify.model.functions import ball_arithmetic, enclosure
 from bcverify.model.interval import NONNEGATIVE, Interval
-from bcverify.model.limits import MAX_TAIL_TERMS, MAX_TAIL_WORK, require_at_most
+from bcverify.model.limits import MAX_TAIL_STEPS, MAX_TAIL_TERMS, MAX_TAIL_WORK, require_at_most
 from bcverify.model.problem import Problem
 from bcverify.model.ranges import evaluate
 from bcverify.model.sets import Box, Piece
@@ -99,6 +99,22 @@ def _parts(hazard: Hazard, way: Way) -> list[tuple[Hazard, Sequence[Formula]]]:
     return [(half, [*map(Formula.atom, half.sides)]) for half in halves]
 
 
+def tails_work(problem: Problem, tails: Tails) -> int:
+    """About the work of a sum of tails. Raises `LimitError` past the limits for one sum."""
+    directions = [a for way in tails.ways if way.clear is None for a in way.directions]
+    sides = (pair for way in tails.ways for pair in enumerate(way.clear or ()))
+    directions += [
+        Formula.atom(i) for i, side in sides for end in (side.low, side.high) if end is not None
+    ]
+    n, starts, times = len(problem.state.box), len(problem.initial), tails.steps + 2
+    terms = times * (len(directions) * starts + 1)
+    products = times * len(set(directions)) * n * (len(problem.system.names) + starts) + 60 * n**3
+    require_at_most(tails.steps, MAX_TAIL_STEPS, "the steps of a sum of tails")
+    require_at_most(terms, MAX_TAIL_TERMS, "the terms of a sum of tails")
+    require_at_most(products, MAX_TAIL_WORK, "the products of a sum of tails")
+    return 30 * terms + products // 100
+
+
 @ball_arithmetic()
 def charges(problem: Problem, tails: Tails) -> list[list[list[tuple[int, arb]]]]:
     """For each piece of X0 and each hazard, pairs of a number of times and the chance at each."""
@@ -116,11 +132,7 @@ def charges(problem: Problem, tails: Tails) -> list[list[list[tuple[int, arb]]]]
     directions = list(dict.fromkeys(a for own in parts for _, some in own for a in some))
     if any(a.degree != 1 or a[()] or a.calls or max(a.variables) >= n for a in directions):
         raise ShapeError("directions: each must be a linear form in the state variables")
-    size = len(problem.system.names) + len(problem.initial)
-    uses = sum(len(some) for own in parts for _, some in own) * len(problem.initial)
-    require_at_most((tails.steps + 2) * (uses + 1), MAX_TAIL_TERMS, "the terms of a sum of tails")
-    work = (tails.steps + 2) * len(directions) * n * size + 60 * n**3
-    require_at_most(work, MAX_TAIL_WORK, "the work of a sum of tails")
+    tails_work(problem, tails)
     known = moments(problem.system, problem.initial, directions, tails.steps, last)
     series = dict(zip(directions, zip(*known, strict=True), strict=True))
     return [
