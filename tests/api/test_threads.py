@@ -1,6 +1,7 @@
 """The API beside other threads, and beside other users of its libraries."""
 
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import cvxopt.solvers
@@ -10,6 +11,7 @@ from flint import ctx
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import bcverify
+from bcverify.search import attempt
 from tests.support.commands import ROOT, small
 from tests.support.specs import document
 
@@ -54,7 +56,12 @@ def test_the_options_of_cvxopt_are_left_as_they_were(monkeypatch):
     assert cvxopt.solvers.options == before
 
 
-def test_searches_in_threads_agree_and_leave_blas_its_threads(in_threads):
+def test_searches_in_threads_agree_and_leave_blas_its_threads(in_threads, monkeypatch):
+    def slowly(*given, solve=attempt._solve):
+        time.sleep(0.05)  # so that the threads overlap
+        return solve(*given)
+
+    monkeypatch.setattr(attempt, "_solve", slowly)
     spec = bcverify.load(small("small.yaml"), degree="2,4")
     expected = bcverify.synthesize(spec).bound_exact
     with threadpool_limits(2):

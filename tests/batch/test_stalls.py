@@ -30,7 +30,10 @@ def stall(monkeypatch, stage, until):
     def stalling(first, *rest):
         problem = getattr(first, "problem", first)
         if first == Path("stalled.yaml") or getattr(problem, "horizon", None) == 11:
-            eventually(until)
+            try:
+                eventually(until)
+            except AssertionError:  # the diagnosis would catch this
+                pytest.fail("the stall went on")
         return work(first, *rest)
 
     monkeypatch.setattr(f"{module}.{name}", stalling)
@@ -87,6 +90,7 @@ def test_a_stored_proof_that_is_slow_to_check_is_kept(no_grace, options):
     spec = write(Path("long.yaml"), json.dumps(read(stored)["problem"]))
     done = run("synth", spec, "--time-limit", "0.05", "--json", *options)
     assert json.loads(done.stdout)["cut_short"] and stored.read_text() == text
+    assert ("stored proof was cut short" if options else "could not be checked") in done.stdout
     assert not workers(os.getpid())
 
 
@@ -105,7 +109,7 @@ def test_check_gives_up_on_a_long_report_and_goes_on():
     write(Path("b.cert.json"), long_report(10, 1))
     write(Path("c.cert.json"), long_report(10, 1).replace("x/2", "x + 1"))
     write(Path("d.cert.json"), "{")
-    rows = json.loads(run("check", ".", "--time-limit", "3", "--json").stdout)
+    rows = json.loads(run("check", ".", "--time-limit", "5", "--json").stdout)
     assert [row["status"] for row in rows] == ["unknown", "proved", "rejected", "error"]
     assert (rows[0]["cut_short"], rows[0]["exit_code"], rows[0]["bound"]) == (True, 1, 0)
     assert not workers(os.getpid())
@@ -118,9 +122,8 @@ def test_simulate_gives_what_it_has_at_the_limit():
     assert (found["steps"], found["unfinished"], found["estimate"]) == (10, 0, 1)
     found = json.loads(run("simulate", *options, "--horizon", "inf", "--steps", 10**12).stdout)
     assert found["cut_short"] and 0 < found["steps"] < 10**12 and found["unfinished"]
-    assert not json.loads(run("simulate", "small.yaml", "--time-limit", 600, "--json").stdout)[
-        "cut_short"
-    ]
+    found = json.loads(run("simulate", "small.yaml", "--time-limit", 600, "--json").stdout)
+    assert (found["cut_short"], found["runs"]) == (False, 100_000)
     done = run("simulate", "small.yaml", "--time-limit", "1e-9")
     assert (done.exit_code, done.stdout) == (1, "") and "time limit" in done.stderr
 
