@@ -73,7 +73,7 @@ REJECTED = [
     ("decay", "proof.0.groups.1.late", False, "^proof: the rule failures: .* do not arrive"),
     ("decay", "proof.0.groups.0.faces", [0], "^proof: the rule failures: no part counts face 1"),
     ("decay", "proof.0.groups.0.unsafe", [], "no part counts unsafe piece 0"),
-    ("decay", "proof.0.parts", [2, 2], "^proof, part 0: family: decay does not cover"),
+    ("decay", "proof.0.parts", [2, 1], "^proof, part 0: family: decay does not cover"),
     ("decay", "proof.0.parts", [1, 1], "^proof, part 1: its node serves another problem"),
     ("starts", "proof.0.parts", [1], "^proof: the rule starts: part 1 has no proof"),
     ("starts", "proof.2.parts", [3], "^proof, part 1: the rule starts: part 1 has no proof"),

@@ -3,6 +3,7 @@
 import pytest
 from flint import fmpq
 
+from bcverify.audit.claim import Claim
 from bcverify.audit.proving import prove_functions
 from bcverify.families.scheme import Shape
 from bcverify.model.polynomial import ring
@@ -10,6 +11,7 @@ from bcverify.search.attempt import run_attempt
 from bcverify.search.overlap import failing_start
 from bcverify.search.result import Candidate
 from bcverify.spec.reader import parse_spec
+from bcverify.workers.limit import TimeLimit
 
 NORMAL = "{distribution: normal, mean: 0, std: 1}"
 LINE = "[-inf, inf]"
@@ -87,7 +89,8 @@ def test_an_irrational_equilibrium_without_noise():
 def test_a_given_function_may_vanish_to_a_higher_order():
     """P x⁴ = 0.625 x⁴, and x⁴ is 1e-4 at the farthest start."""
     scaled = problem("{x: x*(1 + w)/2}", "{x: [-2, 2]}", "{x: [-0.1, 0.1]}", "{x: [1, 2]}")
-    attempt = prove_functions(scaled, "bc", Shape(), {"B_0": ring(1).gen(0) ** 4})
+    claim = Claim("test", "bc", Shape(), {"B_0": ring(1).gen(0) ** 4}, {})
+    attempt = prove_functions(scaled, claim, fmpq(0), TimeLimit())
     assert 0.99989 <= float(attempt.bound) <= 0.9999
 
 

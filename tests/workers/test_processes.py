@@ -28,6 +28,13 @@ from tests.support.commands import (
 )
 
 
+@pytest.fixture(autouse=True)
+def not_under_nohup():
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
 @pytest.fixture
 def slow():
     return write(Path("slow.yaml"), SLOW)
@@ -71,12 +78,9 @@ def test_an_interrupt_writes_the_best_proof_and_leaves_no_worker(slow, number):
 
 
 def test_a_hang_up_stays_ignored_under_nohup():
-    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    try:
-        with interrupted_by_signals() as interrupt:
-            signal.raise_signal(signal.SIGHUP)
-    finally:
-        signal.signal(signal.SIGHUP, before)
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    with interrupted_by_signals() as interrupt:
+        signal.raise_signal(signal.SIGHUP)
     assert not interrupt.reason
 
 
