@@ -4,7 +4,8 @@ The names of `__all__` are the public API. They load on first use, so importing 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+
+TYPE_CHECKING = False  # importing `typing` would delay the command's handling of Ctrl-C
 
 if TYPE_CHECKING:
     from bcverify.api import (

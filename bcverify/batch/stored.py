@@ -70,14 +70,17 @@ class Sealed:
 def seal(spec: Spec, found: Result, limit: TimeLimit = _NO_LIMIT) -> Sealed:
     """If the check is stopped, the text keeps its proof for a later one, and nothing is claimed."""
     text, source = render_report(found, spec.name, spec.target), f"the report of {spec.source}"
+    claims = found.certificate or found.counterexample or found.tree
     try:
-        report = limit.run(parse_report, text, source, grace=CHECK_GRACE)
+        report = limit.run(parse_report, text, source, grace=CHECK_GRACE if claims else 0.0)
         result = _verified(report, spec.problem, limit)
     except Stopped as reason:
+        if not claims:
+            return Sealed(text, found)
         note = f"The final check was cut short: {reason}. Run `bcverify check` on the report."
         return Sealed(text, Result(found.problem, notes=(note,)), cut_short=True)
     except (Rejected, InputError) as error:
-        if not (found.certificate or found.counterexample or found.tree):
+        if not claims:
             raise InputError(spec.source, "", f"its report cannot be read back: {error}") from None
         note = f"A result was found, but did not pass the check once written out: {error}."
         rest = (

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -123,7 +124,7 @@ def test_an_unwritable_path_is_found_before_the_solve(slow, option):
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 def test_progress_is_shown_on_a_terminal(encoding):
     ours, theirs = pty.openpty()
-    line = [*COMMAND, "synth", small("small.yaml", name='"[/red]"')]
+    line = [*COMMAND, "synth", write(Path("red.yaml"), SLOW.replace("slow", '"[/red]"'))]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120", "PYTHONIOENCODING": encoding}
     shown = b""
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=theirs, env=environment) as process:
@@ -131,8 +132,13 @@ def test_progress_is_shown_on_a_terminal(encoding):
         with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
             while chunk := terminal.read(4096):
                 shown += chunk
+                if re.search(rb"best so far.*: trying chain, degree 10", shown):
+                    process.terminate()
+                    break
+            while chunk := terminal.read(4096):
+                shown += chunk
         output = process.stdout.read()
-    assert b"[/red]: trying bc, degree 2" in shown
+    assert b"[/red] (best so far: 0." in shown
     assert b"\\u" not in shown  # what the terminal cannot encode
     assert output.startswith(b"[/red]: proved")
     assert b"\x1b" not in output
