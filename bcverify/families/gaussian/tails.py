@@ -29,6 +29,9 @@ from bcverify.model.problem import Problem
 from bcverify.model.ranges import evaluate
 from bcverify.model.sets import Box, Piece
 
+_SUM_BITS = 53
+"""The last sums have no negative term, so few bits will do."""
+
 
 @dataclass(frozen=True)
 class Way:
@@ -174,12 +177,11 @@ def _charge(
     return min((list(zip(counts, chances, strict=True)) for chances in options), key=total)
 
 
-@ball_arithmetic()
 def total(pairs: Sequence[tuple[int, arb]]) -> arb:
     return sum((count * chance for count, chance in pairs), arb(0)).upper()
 
 
-@ball_arithmetic()
+@ball_arithmetic(_SUM_BITS)
 def risks_of(problem: Problem, tails: Tails) -> list[fmpq]:
     """At least the sum for each hazard, from the piece of X0 with the most in all."""
     sums = []
