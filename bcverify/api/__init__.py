@@ -2,7 +2,7 @@
 
 from bcverify.api.functions import check, load, simulate, synthesize
 from bcverify.api.result import Result
-from bcverify.proof.certificate import Rejected
+from bcverify.model.errors import Rejected
 from bcverify.simulation.estimate import Estimate
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError

@@ -12,10 +12,10 @@ from bcverify.api.arguments import file_path, seconds, text, whole
 from bcverify.api.data import option_texts, without_sympy
 from bcverify.api.result import Result
 from bcverify.batch.stored import Sealed, seal
+from bcverify.methods.tables import PRELOAD
 from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
-from bcverify.search.startup import PRELOAD
 from bcverify.simulation.estimate import Estimate
 from bcverify.spec.contents import Spec
 from bcverify.spec.document.encoding import read_text

@@ -9,9 +9,9 @@ from flint import fmpq
 
 from bcverify.api.arguments import file_path
 from bcverify.batch.stored import Sealed, save
-from bcverify.batch.verdict import Verdict
-from bcverify.proof.certificate import Certificate
+from bcverify.batch.summary import Summary
 from bcverify.report.rounding import float_bound
+from bcverify.show.display import Barriers, barriers_of
 from bcverify.show.parts import no_polynomials
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import label
@@ -32,37 +32,37 @@ class Result:
     ) -> None:
         self._sealed = sealed
         self._result = sealed.result
-        self._verdict = Verdict.of(sealed.result, name, target, doubts)
+        self._summary = Summary.of(sealed.result, name, target, doubts)
 
     @property
     def status(self) -> str:
         """One of "proved", "conditional", "refuted" and "unknown"."""
-        return str(self._verdict.status)
+        return str(self._summary.status)
 
     @property
     def bound(self) -> float:
         """The proved lower bound on the probability, rounded down. 0 if there is none."""
-        return float_bound(self._verdict.bound)
+        return float_bound(self._summary.bound)
 
     @property
     def bound_exact(self) -> Fraction:
-        return _fraction(self._verdict.bound)
+        return _fraction(self._summary.bound)
 
     @property
     def paper_bound(self) -> float | None:
         """What the paper's formula gives on the same certificate, where it applies."""
-        bound = self._verdict.paper_bound
+        bound = self._summary.paper_bound
         return None if bound is None else float_bound(bound)
 
     @property
     def ok(self) -> bool:
         """Whether a bound above 0 holds and meets the target, if there is one."""
-        return self._verdict.exit_code == 0
+        return self._summary.exit_code == 0
 
     @property
     def warning(self) -> str | None:
         """Sets that look wrong, such as an empty piece, and what a conditional bound rests on."""
-        return self._verdict.warning
+        return self._summary.warning
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -85,8 +85,8 @@ class Result:
     @property
     def constants(self) -> dict[str, Fraction]:
         """The constants that go with `functions()`, such as "gamma"."""
-        certificate = self._polynomials("constants")
-        return {n: _fraction(c) for n, c in certificate.constants.items()} if certificate else {}
+        barriers = self._barriers("constants")
+        return {n: _fraction(c) for n, c in barriers.constants.items()} if barriers else {}
 
     def functions(self, *symbols: "sympy.Symbol") -> dict[str, "sympy.Expr"]:
         """Barrier functions for the whole problem, exactly. They may prove less than `bound`.
@@ -96,24 +96,24 @@ class Result:
         """
         from bcverify.api.symbolic import generators, to_expression
 
-        certificate, names = self._polynomials("functions"), self._result.problem.system.variables
-        functions = certificate.functions if certificate else {}
+        barriers, names = self._barriers("functions"), self._result.problem.system.variables
+        functions = barriers.functions if barriers else {}
         variables = generators(names, symbols)
         return {name: to_expression(f, variables) for name, f in functions.items()}
 
-    def _polynomials(self, member: str) -> Certificate | None:
-        if self._result.certificate is None and self._result.bound > 0:
+    def _barriers(self, member: str) -> Barriers | None:
+        if self._result.whole is None and self._result.bound > 0:
             raise InputError(member, "", no_polynomials(self._result))
-        return self._result.certificate
+        return barriers_of(self._result.whole) if self._result.whole else None
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the report and return its path: beside `path` if a better proof is stored there."""
         return save(self._sealed, file_path("path", path)).path
 
     def __str__(self) -> str:
-        verdict = self._verdict
-        lines = [f"{label(verdict.name)}: {verdict.headline}", *verdict.statement, verdict.warning]
+        summary = self._summary
+        lines = [f"{label(summary.name)}: {summary.headline}", *summary.statement, summary.warning]
         return "\n".join(filter(None, [*lines, *self.notes]))
 
     def __repr__(self) -> str:
-        return f"<bcverify.Result {label(self._verdict.name)!r}: {self._verdict.headline}>"
+        return f"<bcverify.Result {label(self._summary.name)!r}: {self._summary.headline}>"

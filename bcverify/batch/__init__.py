@@ -1,1 +1,1 @@
-"""Files in, verdicts out: the work of `synth` and `check`, on one file or on many."""
+"""Files in, summaries out: the work of `synth` and `check`, on one file or on many."""

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from flint import fmpq
 
-from bcverify.batch.verdict import NoResult, Verdict
-from bcverify.proof.certificate import Rejected
+from bcverify.batch.summary import NoResult, Summary
+from bcverify.model.errors import Rejected
 from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
@@ -25,25 +25,25 @@ def check_files(
     spec: Spec | None,
     target: fmpq | None,
     time_limit: float | None,
-) -> Iterator[Verdict]:
+) -> Iterator[Summary]:
     for path, fault in files.items():
         started = time.monotonic()
         try:
             if fault:
                 raise fault
             limit, text = TimeLimit(time_limit), read_text(path, MAX_REPORT_BYTES)
-            verdict = limit.run_apart(_check, text, path, spec, target)
+            summary = limit.run_apart(_check, text, path, spec, target)
         except Stopped as reason:
-            verdict = Verdict.stopped("The check", reason)
+            summary = Summary.stopped("The check", reason)
         except Rejected as error:
-            verdict = Verdict(NoResult.REJECTED, error=f"{label(path)}: {error}")
+            summary = Summary(NoResult.REJECTED, error=f"{label(path)}: {error}")
         except InputError as error:
-            verdict = Verdict(NoResult.ERROR, error=str(error))
+            summary = Summary(NoResult.ERROR, error=str(error))
         source = Path(spec.source) if spec else None
-        yield replace(verdict, report=path, spec=source, seconds=time.monotonic() - started)
+        yield replace(summary, report=path, spec=source, seconds=time.monotonic() - started)
 
 
-def _check(text: str, path: Path, spec: Spec | None, target: fmpq | None) -> Verdict:
+def _check(text: str, path: Path, spec: Spec | None, target: fmpq | None) -> Summary:
     report = parse_report(text, str(path))
     result = verify_report(report, spec.problem if spec else None)
-    return Verdict.of(result, report.name, target, (spec or report).warnings)
+    return Summary.of(result, report.name, target, (spec or report).warnings)

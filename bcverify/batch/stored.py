@@ -6,15 +6,14 @@ from pathlib import Path
 
 from flint import fmpq
 
+from bcverify.model.errors import Rejected
 from bcverify.model.problem import Problem
-from bcverify.proof.certificate import Rejected
-from bcverify.report.files import is_report, require_writable, write_atomically
-from bcverify.report.lock import locked
+from bcverify.report.files import is_report, locked, require_writable, write_atomically
 from bcverify.report.reader import Report, parse_report, read_report
+from bcverify.report.result import Result
 from bcverify.report.rounding import format_bound
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
-from bcverify.search.result import Result
 from bcverify.spec.compare import difference
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
@@ -70,7 +69,7 @@ class Sealed:
 def seal(spec: Spec, found: Result, limit: TimeLimit = _NO_LIMIT) -> Sealed:
     """If the check is stopped, the text keeps its proof for a later one, and nothing is claimed."""
     text, source = render_report(found, spec.name, spec.target), f"the report of {spec.source}"
-    claims = found.certificate or found.counterexample or found.tree
+    claims = found.whole or found.counterexample or found.tree
     try:
         report = limit.run(parse_report, text, source, grace=CHECK_GRACE if claims else 0.0)
         result = _verified(report, spec.problem, limit)

@@ -1,13 +1,13 @@
-"""The work of `synth`: specs to searches, and finished searches to reports and verdicts."""
+"""The work of `synth`: specs to searches, and finished searches to reports and summaries."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from bcverify.batch.stored import require_replaceable, save, seal, stored_proof
-from bcverify.batch.verdict import NoResult, Verdict
+from bcverify.batch.summary import NoResult, Summary
 from bcverify.search.diagnosis import diagnose
 from bcverify.search.schedule import Watcher, drive
 from bcverify.search.search import Search, Slots
@@ -23,7 +23,11 @@ _READING_GRACE = 2.0
 
 @dataclass
 class Synthesis:
-    """`specs` are as `find_specs` gives them, and `verdicts` fills as they end."""
+    """One run of `synth`.
+
+    `specs` are as `find_specs` gives them, and `summaries` fills as they end. `explain` is given a
+    spec and a line about a decision of its search.
+    """
 
     specs: Mapping[Path, InputError | None]
     reports: Mapping[Path, Path]
@@ -32,52 +36,53 @@ class Synthesis:
     time_limit: float | None
     resume: bool
     interrupt: Interrupt
-    verdicts: dict[Path, Verdict] = field(default_factory=dict)
+    explain: Callable[[Path, str], None] | None = None
+    summaries: dict[Path, Summary] = field(default_factory=dict)
 
     def run(
         self, executor: Executor, watch: Watcher | None = None, at_once: int | None = None
-    ) -> list[Verdict]:
-        """A verdict for every spec, in the order of the specs. `at_once` is that of `drive`."""
+    ) -> list[Summary]:
+        """A summary for every spec, in the order of the specs. `at_once` is that of `drive`."""
         slots = Slots(executor)
         jobs = (partial(self._timed, path, slots) for path in self.specs)
-        for path, verdict in drive(jobs, slots, self.interrupt, watch, at_once):
-            self.verdicts[path] = verdict
-        unrun = Verdict(NoResult.NOT_RUN, notes=(f"Not started: {self.interrupt.reason}.",))
-        return [self.verdicts.get(path) or replace(unrun, spec=path) for path in self.specs]
+        for path, summary in drive(jobs, slots, self.interrupt, watch, at_once):
+            self.summaries[path] = summary
+        unrun = Summary(NoResult.NOT_RUN, notes=(f"Not started: {self.interrupt.reason}.",))
+        return [self.summaries.get(path) or replace(unrun, spec=path) for path in self.specs]
 
-    def _timed(self, path: Path, slots: Slots) -> tuple[Path, Verdict]:
+    def _timed(self, path: Path, slots: Slots) -> tuple[Path, Summary]:
         started = time.monotonic()
         try:
-            verdict = self._verdict(path, slots, TimeLimit(self.time_limit, self.interrupt))
+            summary = self._summary(path, slots, TimeLimit(self.time_limit, self.interrupt))
         except InputError as error:
-            verdict = Verdict(NoResult.ERROR, error=str(error))
+            summary = Summary(NoResult.ERROR, error=str(error))
         except Stopped as reason:
-            verdict = Verdict.stopped("Reading the spec or its stored proof", reason)
-        return path, replace(verdict, spec=path, seconds=time.monotonic() - started)
+            summary = Summary.stopped("Reading the spec or its stored proof", reason)
+        return path, replace(summary, spec=path, seconds=time.monotonic() - started)
 
-    def _verdict(self, path: Path, slots: Slots, limit: TimeLimit) -> Verdict:
+    def _summary(self, path: Path, slots: Slots, limit: TimeLimit) -> Summary:
         if fault := self.specs[path]:
             raise fault
         spec = limit.run(read_spec, path, self.overrides, grace=_READING_GRACE)
         report = self.reports[path]
         if self.resume and (stored := stored_proof(report, spec.problem, limit)):
-            verdict = Verdict.of(stored, spec.name, spec.target, spec.warnings)
-            if not verdict.exit_code:
-                return replace(verdict, report=report, resumed=True)
+            summary = Summary.of(stored, spec.name, spec.target, spec.warnings)
+            if not summary.exit_code:
+                return replace(summary, report=report, resumed=True)
         require_replaceable(report)
-        search = Search(spec, self.solver, limit)
+        search = Search(spec, self.solver, limit, self.explain and partial(self.explain, path))
         sealed = seal(spec, search.run(slots), limit)
-        verdict = Verdict.of(sealed.result, spec.name, spec.target, spec.warnings)
+        summary = Summary.of(sealed.result, spec.name, spec.target, spec.warnings)
         cut_short = bool(search.cut) or sealed.cut_short
-        verdict = replace(verdict, notes=sealed.result.notes, cut_short=cut_short)
+        summary = replace(summary, notes=sealed.result.notes, cut_short=cut_short)
         if search.error:
-            if verdict.bound == 0:
+            if summary.bound == 0:
                 raise search.error
-            verdict = replace(verdict, error=str(search.error))  # what was proved is still saved
+            summary = replace(summary, error=str(search.error))  # what was proved is still saved
         try:
             saved = save(sealed, report, limit)
         except InputError as error:
-            return replace(verdict, error=str(error))
+            return replace(summary, error=str(error))
         advice = () if sealed.cut_short else diagnose(sealed.result, spec.target, limit)
-        notes = (*verdict.notes, *advice, *saved.notes)
-        return replace(verdict, report=saved.path, kept=saved.kept, notes=notes)
+        notes = (*summary.notes, *advice, *saved.notes)
+        return replace(summary, report=saved.path, kept=saved.kept, notes=notes)

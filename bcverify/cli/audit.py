@@ -19,8 +19,8 @@ from bcverify.cli.problem import (
 from bcverify.spec.quoting import label
 
 if TYPE_CHECKING:
-    from bcverify.audit.audit import Audit
-    from bcverify.batch.verdict import Verdict
+    from bcverify.batch.auditing import Audit
+    from bcverify.batch.summary import Summary
 
 
 @click.command("audit")
@@ -57,12 +57,11 @@ def command(
     The exit code is 0 when they prove a bound above 0 that meets the target, 1 when they do not,
     and 2 for bad input.
     """
-    from bcverify.audit.audit import Audit, audit
-    from bcverify.audit.claim import read_claim
+    from bcverify.batch.auditing import Audit, audit
     from bcverify.batch.paths import report_paths
     from bcverify.batch.stored import require_replaceable, save, seal
-    from bcverify.batch.verdict import Verdict
-    from bcverify.search.result import Result
+    from bcverify.batch.summary import Summary
+    from bcverify.report.result import Result
     from bcverify.spec.reader import read_spec
     from bcverify.workers.executor import Stopped
     from bcverify.workers.limit import TimeLimit
@@ -71,40 +70,39 @@ def command(
     spec = limit.run(read_spec, spec_path, overrides(options))
     report = report_paths([candidate], output, batch=False)[candidate]
     try:
-        claim = limit.run(read_claim, candidate, spec.problem)
         require_replaceable(report)
-        found = audit(spec.problem, claim, limit)
+        found = audit(spec.problem, candidate, limit)
     except Stopped as reason:
         note = f"The audit was cut short: {reason}."
         found = Audit(Result(spec.problem, notes=(note,)), [], refuted=False)
     cut_short = bool(limit.reason)
     sealed = seal(spec, found.result, limit)
-    verdict = Verdict.of(sealed.result, spec.name, spec.target, spec.warnings)
-    verdict = replace(verdict, spec=spec_path, notes=sealed.result.notes, cut_short=cut_short)
-    if verdict.bound > 0 or sealed.cut_short:
+    summary = Summary.of(sealed.result, spec.name, spec.target, spec.warnings)
+    summary = replace(summary, spec=spec_path, notes=sealed.result.notes, cut_short=cut_short)
+    if summary.bound > 0 or sealed.cut_short:
         saved = save(sealed, report, limit)
-        notes = verdict.notes + saved.notes
-        verdict = replace(verdict, report=saved.path, kept=saved.kept, notes=notes)
-    _show(found, verdict, as_json)
-    sys.exit(verdict.exit_code)
+        notes = summary.notes + saved.notes
+        summary = replace(summary, report=saved.path, kept=saved.kept, notes=notes)
+    _show(found, summary, as_json)
+    sys.exit(summary.exit_code)
 
 
-def _show(found: "Audit", verdict: "Verdict", as_json: bool) -> None:
+def _show(found: "Audit", summary: "Summary", as_json: bool) -> None:
     from bcverify.cli.summary import show
 
-    word = "certified" if verdict.bound > 0 else "refuted" if found.refuted else "undecided"
+    word = "certified" if summary.bound > 0 else "refuted" if found.refuted else "undecided"
     sentences = tuple(violation.sentence for violation in found.violations)
     if as_json:
         violations = [violation.document() for violation in found.violations]
-        say_json({"verdict": word, **verdict.document(), "violations": violations})
-    elif verdict.bound > 0:
+        say_json({"verdict": word, **summary.document(), "violations": violations})
+    elif summary.bound > 0:
         lead = ("A claimed constant fails; the bound uses the best constants that hold.",)
-        notes = (lead + sentences if sentences else ()) + verdict.notes
-        show([replace(verdict, notes=notes)], batch=False, as_json=False, wrote=True)
+        notes = (lead + sentences if sentences else ()) + summary.notes
+        show([replace(summary, notes=notes)], batch=False, as_json=False, wrote=True)
     else:
         meaning = (
             "these functions prove no bound" if found.refuted else "neither proved nor refuted"
         )
-        say(f"{label(verdict.name)}: {word}: {meaning}", "bold red")
-        for sentence in sentences + verdict.notes + verdict.doubts:
+        say(f"{label(summary.name)}: {word}: {meaning}", "bold red")
+        for sentence in sentences + summary.notes + summary.doubts:
             say(sentence)

@@ -39,5 +39,5 @@ def command(
     wanted = None if target is None else read_target(Node(target, "--target"), Scope())
     files = find_reports(certificates)
     given = TimeLimit(time_limit).run(read_spec, spec) if spec else None
-    verdicts = list(check_files(files, given, wanted, time_limit))
-    sys.exit(show(verdicts, batch=is_batch(certificates), as_json=as_json, wrote=False))
+    summaries = list(check_files(files, given, wanted, time_limit))
+    sys.exit(show(summaries, batch=is_batch(certificates), as_json=as_json, wrote=False))

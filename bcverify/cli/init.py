@@ -36,7 +36,8 @@ def command(example: str, listing: bool) -> None:
     starters = _starters()
     if listing:
         shows = {name: text.splitlines()[0].lstrip("# ") for name, text in starters.items()}
-        rows = [([name + " (default)" * (name == _DEFAULT), shows[name]], "") for name in shows]
+        titles = {name: f"{name} (default)" if name == _DEFAULT else name for name in shows}
+        rows = [([titles[name], shows[name]], "") for name in shows]
         say_table(["example", "shows"], rows)
     elif example in starters:
         click.echo(starters[example], nl=False)

@@ -8,7 +8,7 @@ import click
 
 
 class _Path(click.Path):
-    """The readers say what else is wrong with a path. An empty one would be the current folder."""
+    """A path that is not empty, which would be the current folder. Readers test the rest."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if value == "":

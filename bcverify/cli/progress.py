@@ -42,6 +42,6 @@ def progress(finished: Sized, total: int) -> Iterator[Watcher | None]:
 def _activity(search: Search) -> str:
     best = search.bound
     so_far = f" (best so far: {format_bound(best)})" if best > 0 else ""
-    left = f", {search.parts_left:,} parts left" * (search.parts_left > 1)
+    left = f", {search.parts_left:,} parts left" if search.parts_left > 1 else ""
     tasks = "; ".join(dict.fromkeys(map(str, [*search.running])))  # parts often share a template
     return f"{label(search.spec.name)}{so_far}{left}: {f'trying {tasks}' if tasks else 'planning'}"

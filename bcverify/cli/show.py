@@ -12,7 +12,7 @@ from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import label
 
 if TYPE_CHECKING:
-    from bcverify.search.result import Result
+    from bcverify.report.result import Result
 
 
 @click.command("show")
@@ -37,13 +37,13 @@ def command(path: Path, style: str, part: str | None, everything: bool) -> None:
     A run that fails is printed too, with exit code 1.
     """
     from bcverify.cli.verified import verified
-    from bcverify.show import latex, python, text
+    from bcverify.show import latex, python, section
     from bcverify.show.notation import Notation
-    from bcverify.show.parts import best_of, chosen
+    from bcverify.show.parts import chosen
     from bcverify.show.theorem import Theorem, claim
 
     name, result = verified(path)
-    proof, run = best_of(result), result.counterexample
+    proof, run = result.best, result.counterexample
     if proof is None:
         said = claim(result, None)
         say_error(f"{label(path)}: there is no certificate to show. {' '.join(said)}")
@@ -57,7 +57,7 @@ def command(path: Path, style: str, part: str | None, everything: bool) -> None:
         proof = chosen(result, part)
     if style != "python":
         notation, render = (
-            (Notation, text.render) if style == "text" else (latex.Latex, latex.render)
+            (Notation, section.render) if style == "text" else (latex.Latex, latex.render)
         )
         sections = Theorem(result, notation, everything).sections(label(name), proof)
         click.echo(printable(render(sections)))
@@ -66,19 +66,22 @@ def command(path: Path, style: str, part: str | None, everything: bool) -> None:
 
 
 def _module(path: Path, name: str, result: "Result", part: str | None) -> str:
-    from bcverify.proof.certificate import Certificate
     from bcverify.report.tree import numbered
-    from bcverify.show.parts import chosen, no_polynomials, whole_of
-    from bcverify.show.python import render
+    from bcverify.show.display import display
+    from bcverify.show.parts import WHOLE, chosen, no_polynomials, whole_of
+    from bcverify.show.python import statement
     from bcverify.show.theorem import claim
     from bcverify.show.wording import listed
 
     proof = whole_of(result) if part is None else chosen(result, part)
-    if proof and isinstance(proof.node, Certificate):
-        return render(name, claim(result, proof), proof.problem, proof.node)
+    if proof and proof.is_leaf and (write := display(proof.node.method).python):
+        theorem = statement(name, claim(result, proof), proof.problem)
+        return write(proof.problem, proof.node, theorem)
     nodes = numbered(result.tree) if result.tree else {}
-    others = [str(i) for checked, i in nodes.items() if isinstance(checked.node, Certificate)]
-    others += ["whole"] * bool(whole_of(result))
+    others = [str(i) for c, i in nodes.items() if c.is_leaf and display(c.node.method).python]
+    if whole_of(result):
+        others.append(WHOLE)
     cause = no_polynomials(result) if part is None else f"part {part} holds no polynomials itself"
-    hint = f". Those of a part are printed with --part {listed(others, ' or ')}" * bool(others)
-    raise InputError(str(path), "--format python", cause + hint)
+    if others:
+        cause += f". Those of a part are printed with --part {listed(others, ' or ')}"
+    raise InputError(str(path), "--format python", cause)

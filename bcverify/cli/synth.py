@@ -4,7 +4,7 @@ import atexit
 import gc
 import os
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,9 @@ import click
 
 from bcverify.cli.output import json_option, say
 from bcverify.cli.problem import FILE, OUTPUT, overrides, time_limit_option
-from bcverify.search.startup import PRELOAD, SOLVERS
+from bcverify.methods.tables import PRELOAD
+from bcverify.solvers import SOLVERS
+from bcverify.spec.quoting import label
 
 _OVERRIDES = {
     "--family": ("NAMES", "Families to try, such as chain, ibc,kbc or gaussian."),
@@ -33,6 +35,10 @@ def _override_options(function: Any) -> Any:
     for flag, (metavar, text) in reversed(_OVERRIDES.items()):
         function = click.option(flag, metavar=metavar, help=text)(function)
     return function
+
+
+def _explain(batch: bool, spec: Path, line: str) -> None:
+    say(f"{label(spec)}: {line}" if batch else line, err=True)
 
 
 @click.command("synth")
@@ -68,6 +74,11 @@ def _override_options(function: Any) -> Any:
     "--resume", is_flag=True, help="Skip a spec whose stored proof checks and meets its target."
 )
 @click.option("--junit", type=FILE, help="Write JUnit XML to this file.")
+@click.option(
+    "--explain",
+    is_flag=True,
+    help="Print a line for each decision of the search, on standard error.",
+)
 @json_option
 def command(
     specs: tuple[Path, ...],
@@ -79,6 +90,7 @@ def command(
     scheduler: str | None,
     resume: bool,
     junit: Path | None,
+    explain: bool,
     as_json: bool,
     **options: str | None,
 ) -> None:
@@ -112,11 +124,13 @@ def command(
             work = Synthesis(
                 found, reports, overrides(options), solver, time_limit, resume, interrupt
             )
-            with progress(work.verdicts, len(found)) as watch:
-                verdicts = work.run(executor, watch, None if jobs or scheduler else 1)
+            if explain:
+                work.explain = partial(_explain, batch)
+            with nullcontext() if explain else progress(work.summaries, len(found)) as watch:
+                summaries = work.run(executor, watch, None if jobs or scheduler else 1)
         try:
             if junit:
-                write_junit(junit, [case for verdict in verdicts for case in junit_cases(verdict)])
+                write_junit(junit, [case for summary in summaries for case in junit_cases(summary)])
         finally:
-            code = show(verdicts, batch=batch, as_json=as_json, wrote=True)
+            code = show(summaries, batch=batch, as_json=as_json, wrote=True)
     sys.exit(code)

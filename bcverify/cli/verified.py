@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 
 from bcverify.cli.output import say_error
-from bcverify.proof.certificate import Rejected
+from bcverify.model.errors import Rejected
 from bcverify.report.reader import read_report
+from bcverify.report.result import Result
 from bcverify.report.verify import verify_report
-from bcverify.search.result import Result
 from bcverify.spec.quoting import label
 
 

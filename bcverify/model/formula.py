@@ -92,7 +92,7 @@ def gradient(terms: Mapping[Monomial, Number]) -> dict[int, dict[Monomial, Numbe
 
 
 class Formula:
-    """`terms` maps each monomial to its coefficient, which is never 0. Do not change it."""
+    """A polynomial in variables and calls. Its `terms` are never 0, and must not be changed."""
 
     def __init__(self, terms: Mapping[Monomial, fmpq]) -> None:
         self.terms = terms

@@ -29,7 +29,7 @@ Field = tuple[Polynomial, ...]
 
 @dataclass(frozen=True, eq=False)
 class Operator(ABC):
-    """`branches` are dynamics with their chances. `size` counts the variables before draws."""
+    """P or L, for `branches`: dynamics with their chances, in `size` variables and then draws."""
 
     size: int
     draws: tuple[tuple[str, Draw], ...]

@@ -18,6 +18,7 @@ when it is followed past a failure.
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 from flint import fmpq
 
@@ -41,9 +42,16 @@ class OnExit(StrEnum):
     ASSUME = "assume"  # it is assumed not to exist
 
 
+class WayToFail(NamedTuple):
+    """An unsafe piece or a failing face of the state set, by its number, or being late."""
+
+    kind: Literal["unsafe piece", "face", "late"]
+    number: int = 0
+
+
 @dataclass(frozen=True)
 class Problem:
-    """The box of each initial piece lies in the box of `state`.
+    """A system, its sets and a horizon. The box of each initial piece lies in that of `state`.
 
     Under `on_exit: unsafe`, `faces` may limit the exits that fail to those that break the
     constraints of `state` with these numbers; rules make such problems, and specs cannot.
@@ -72,6 +80,18 @@ class Problem:
             return self.faces
         ends = [end for side in self.state.box for end in (side.low, side.high)]
         return tuple(i for i, end in enumerate([*ends, *self.state.where]) if end is not None)
+
+    @cached_property
+    def ways_to_fail(self) -> tuple[WayToFail, ...]:
+        """The unsafe pieces, then the failing faces, then being late."""
+        ways = [WayToFail("unsafe piece", i) for i in range(len(self.unsafe))]
+        ways += [WayToFail("face", face) for face in self.failing_faces]
+        return (*ways, WayToFail("late")) if self.must_arrive else tuple(ways)
+
+    @property
+    def end_sets(self) -> tuple[Piece, ...]:
+        """The pieces in which a run ends. It also ends outside the state set."""
+        return (*self.unsafe, *self.goal)
 
     @cached_property
     def fence(self) -> Piece:

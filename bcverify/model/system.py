@@ -22,7 +22,7 @@ from bcverify.model.traits import AUXILIARY, Trait, Traits
 
 @dataclass(frozen=True)
 class System:
-    """The variables of `dynamics` are numbered as in `names`: states, noise, then disturbances."""
+    """Dynamics and their inputs. Variables are numbered as states, noise, then disturbances."""
 
     variables: tuple[str, ...]
     noise: tuple[Noise, ...]

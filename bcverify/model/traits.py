@@ -8,6 +8,8 @@ from enum import StrEnum
 
 
 class Trait(StrEnum):
+    """One feature of a problem, with its name in messages."""
+
     NOISE = "noise"
     NON_NORMAL = "noise that is not normal"
     INNER_NOISE = "noise with infinitely many values inside a function or a guard"

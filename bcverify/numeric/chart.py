@@ -1,7 +1,7 @@
 """Formulas in the coordinates of a frame. They are moved there exactly, so offsets cost no digits.
 
-Each call becomes a numbered variable, defined by a `Node`. A piecewise function becomes a tree of
-choices, and each choice gives only its difference from an exact offset.
+Each call becomes a numbered variable, defined by a `FloatCall`. A piecewise function becomes a tree
+of choices, and each choice gives only its difference from an exact offset.
 """
 
 from collections.abc import Callable, Hashable
@@ -23,7 +23,7 @@ from bcverify.model.ranges import decide, evaluate
 from bcverify.numeric.floats import Array, to_float
 from bcverify.numeric.smooth import opaque_values, smooth_values
 
-Terms = dict[Monomial, float]
+FloatTerms = dict[Monomial, float]
 """A polynomial in numbered variables."""
 
 ROUNDING = 1e-12
@@ -36,12 +36,12 @@ _ZERO, _ONE = fmpq(0), fmpq(1)
 
 
 @dataclass(frozen=True)
-class Node:
+class FloatCall:
     """A function of polynomials, with a variable for each output. A `kind` has one function."""
 
     kind: Hashable
     function: Callable[..., Array]
-    arguments: tuple[Terms, ...]
+    arguments: tuple[FloatTerms, ...]
     outputs: range = range(1)
 
 
@@ -64,14 +64,14 @@ class Chart(Walk[tuple[fmpq, int, fmpq]]):
     def __init__(self, frame: Frame) -> None:
         super().__init__()
         self.frame = frame
-        self.nodes: dict[int, Node] = {}
+        self.nodes: dict[int, FloatCall] = {}
         self.leaps = False
 
-    def terms(self, formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
+    def terms(self, formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> FloatTerms:
         """(formula - origin) / unit."""
         return float_terms(self._local(formula), origin, unit)
 
-    def margin(self, formula: Formula) -> Terms:
+    def margin(self, formula: Formula) -> FloatTerms:
         """A positive multiple of a polynomial, which needs no nodes."""
         factors = ([k + 1 for i, k in m if self.image(i)[0]] for m in formula.terms)
         require_at_most(sum(map(prod, factors)), MAX_TERMS, "the number of terms of a polynomial")
@@ -86,7 +86,7 @@ class Chart(Walk[tuple[fmpq, int, fmpq]]):
         for atom, power in monomial:
             offset, u, unit = self.image(atom)
             if offset and unit and len(terms) * (power + 1) > most:
-                whole: Terms = {(): to_float(offset), ((u, 1),): to_float(unit)}
+                whole: FloatTerms = {(): to_float(offset), ((u, 1),): to_float(unit)}
                 offset, u, unit = _ZERO, self._node("same", np.positive, whole), _ONE
             factors: list[tuple[Monomial, fmpq]] = [((), offset**power)] if offset else []
             for k in range(1 if offset else power, power + 1) if unit else ():
@@ -126,15 +126,19 @@ class Chart(Walk[tuple[fmpq, int, fmpq]]):
         return Formula.atom(node) + offset
 
     def _node(
-        self, kind: Hashable, function: Callable[..., Array], *arguments: Terms, outputs: int = 1
+        self,
+        kind: Hashable,
+        function: Callable[..., Array],
+        *arguments: FloatTerms,
+        outputs: int = 1,
     ) -> int:
         first = len(self.frame.centre) + len(self.nodes)
-        node = Node(kind, function, arguments, range(first, first + outputs))
+        node = FloatCall(kind, function, arguments, range(first, first + outputs))
         self.nodes |= dict.fromkeys(node.outputs, node)
         return first
 
 
-def loosened(margin: Terms) -> Terms:
+def loosened(margin: FloatTerms) -> FloatTerms:
     """Raised by as much as rounding may lower it."""
     constant = margin.get((), 0.0)
     return margin | {(): constant + ROUNDING * (abs(constant) or _THROUGH_CENTRE)}
@@ -144,12 +148,12 @@ def _choose(guard: Array, yes: Array, no: Array) -> Array:
     return np.where(guard >= 0, yes, no)
 
 
-def float_terms(formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> Terms:
+def float_terms(formula: Formula, origin: fmpq = _ZERO, unit: fmpq = _ONE) -> FloatTerms:
     terms = {**formula.terms, (): formula[()] - origin}
     return {monomial: to_float(c / unit) for monomial, c in terms.items() if c}
 
 
-def _normalised(formula: Formula) -> Terms:
+def _normalised(formula: Formula) -> FloatTerms:
     return float_terms(formula, unit=max(map(abs, formula.terms.values()), default=_ONE))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, Point, Polynomial
 
 Array = NDArray[np.float64]
@@ -35,3 +36,9 @@ def exact_point(frame: Frame, u: Array) -> Point:
 def normalised(p: Polynomial) -> Polynomial:
     """A positive multiple of p whose coefficients fit a float."""
     return p / max(map(abs, p.coeffs()), default=fmpq(1))
+
+
+def float_ends(side: Interval, far: float = inf) -> tuple[float, float]:
+    """The ends of an interval. `far` stands for an infinite one."""
+    low = -far if side.low is None else to_float(side.low)
+    return low, far if side.high is None else to_float(side.high)

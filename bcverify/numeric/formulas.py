@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from bcverify.model.formula import Formula, Monomial
 from bcverify.model.polynomial import Polynomial
-from bcverify.numeric.chart import Node, Terms, float_terms
+from bcverify.numeric.chart import FloatCall, FloatTerms, float_terms
 from bcverify.numeric.floats import Array, Index
 
 _MOST_ENTRIES = 2**21
@@ -23,13 +23,13 @@ _Sum = dict[int, float]
 
 
 class FloatFormulas:
-    """`inputs` numbers the variables that it is given, and `nodes` defines the others."""
+    """Formulas compiled for arrays of the `inputs`. `nodes` defines the other variables."""
 
     def __init__(
         self,
-        formulas: Sequence[Terms],
+        formulas: Sequence[FloatTerms],
         inputs: Iterable[int],
-        nodes: Mapping[int, Node] | None = None,
+        nodes: Mapping[int, FloatCall] | None = None,
     ) -> None:
         table = _Table(inputs, nodes or {})
         sums = [table.weights(terms) for terms in formulas]
@@ -70,16 +70,16 @@ def in_floats(*polynomials: Polynomial) -> FloatFormulas:
 class _Table:
     """Gives each value a row. Row 0 holds 1, and the inputs follow it."""
 
-    def __init__(self, inputs: Iterable[int], nodes: Mapping[int, Node]) -> None:
+    def __init__(self, inputs: Iterable[int], nodes: Mapping[int, FloatCall]) -> None:
         self._rows: dict[Monomial, int] = {((u, 1),): row for row, u in enumerate(inputs, 1)}
         self._rows[()] = 0
         self._nodes = nodes
-        self._kinds: dict[Hashable, Node] = {"product": Node("product", np.multiply, ())}
+        self._kinds: dict[Hashable, FloatCall] = {"product": FloatCall("product", np.multiply, ())}
         self.depths = [0] * len(self._rows)
         self.groups: dict[tuple[int, Hashable], dict[int, Any]] = defaultdict(dict)
         self.entries = 0
 
-    def weights(self, terms: Terms) -> _Sum:
+    def weights(self, terms: FloatTerms) -> _Sum:
         return {self._row(monomial): c for monomial, c in terms.items()}
 
     def stage(self, depth: int, kind: Hashable) -> tuple[Index | slice, Callable[[Array], Array]]:
@@ -107,7 +107,7 @@ class _Table:
             self._rows |= {((v, 1),): row for row, v in enumerate(node.outputs, first)}
         return self._rows[monomial]
 
-    def _sum(self, terms: Terms) -> int:
+    def _sum(self, terms: FloatTerms) -> int:
         weights = self.weights(terms)
         return next(iter(weights)) if [*weights.values()] == [1] else self._added("sum", weights)
 

@@ -12,7 +12,7 @@ from bcverify.model.formula import gradient
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame
 from bcverify.model.sets import Box, Piece
-from bcverify.numeric.chart import ROUNDING, Chart, Terms, loosened
+from bcverify.numeric.chart import ROUNDING, Chart, FloatTerms, loosened
 from bcverify.numeric.floats import Array, to_float
 from bcverify.numeric.formulas import FloatFormulas
 
@@ -113,6 +113,6 @@ class FloatPiece:
         return points[:, (self.depth(points) >= 0) & np.isfinite(points).all(axis=0)]
 
 
-def _with_slopes(margin: Terms) -> tuple[list[int], FloatFormulas]:
+def _with_slopes(margin: FloatTerms) -> tuple[list[int], FloatFormulas]:
     slopes = gradient(margin)
     return list(slopes), FloatFormulas([margin, *slopes.values()], slopes)

@@ -33,11 +33,9 @@ def decimals_near(points: list[Point], frame: Frame, piece: Piece) -> Iterator[P
 
 
 def clipped(point: Point, piece: Piece) -> Point:
+    """The nearest point of the piece's box."""
+    sides = piece.box
+    raised = (x if s.low is None else max(x, s.low) for x, s in zip(point, sides, strict=True))
     return tuple(
-        side.low
-        if side.low is not None and x < side.low
-        else side.high
-        if side.high is not None and x > side.high
-        else x
-        for x, side in zip(point, piece.box, strict=True)
+        x if s.high is None else min(x, s.high) for x, s in zip(raised, sides, strict=True)
     )

@@ -15,7 +15,9 @@ _LINEAR_FROM = 0.02
 
 def _heights(scene: Scene) -> list[float]:
     has_runs = scene.runs.failed.size or scene.runs.refuting.size
-    return [2.4] * bool(scene.functions) + [1.0] * bool(has_runs) or [1.0]
+    if not scene.functions:
+        return [1.0]
+    return [2.4, 1.0] if has_runs else [2.4]
 
 
 def size(scene: Scene) -> tuple[float, float]:
@@ -76,7 +78,7 @@ def _draw_functions(panel: Axes, scene: Scene) -> None:
         panel.plot(scene.view.ticks[0], values, color=colour, lw=1.8, label=symbol(name))
         for end in scene.view.extent(scene.regions[name])[0] if name in scene.regions else ():
             panel.axvline(end, color=colour, ls="-.", lw=1)
-    for text, level in [("1", 1.0), *((symbol(k), c) for k, c in scene.levels.items())]:
+    for text, level in {"1": 1.0, **{symbol(k): c for k, c in scene.levels.values()}}.items():
         panel.axhline(level, color="black", lw=0.9, ls="-" if level == 1 else "--")
         panel.text(1.008, level, text, transform=panel.get_yaxis_transform(), va="center")
     if scene.floor < _LINEAR_FROM:

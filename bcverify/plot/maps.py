@@ -10,7 +10,6 @@ from matplotlib.contour import QuadContourSet
 from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 
-from bcverify.families.scheme import GAMMA
 from bcverify.model.sets import Piece
 from bcverify.numeric.floats import Array
 from bcverify.plot.marks import add_legend, draw_runs
@@ -54,8 +53,7 @@ def draw(figure: SubFigure, scene: Scene) -> None:
         bar = figure.colorbar(shading, ax=panels, format="$10^{%d}$", aspect=25 * rows, pad=0.02)
         bar.set_label("$B$, where it is below 1")
         lines = [Line2D([], [], color=_ONE, label="$B = 1$")]
-        if scene.levels:
-            level = symbol(GAMMA if GAMMA in scene.levels else "lambda")
+        for level in {symbol(name.partition("_")[0]) for name, _ in scene.levels.values()}:
             lines.append(Line2D([], [], color=_LEVEL, ls="--", label=f"$B = ${level}"))
     add_legend(figure, scene, lines)
 
@@ -66,7 +64,7 @@ def _draw_function(panel: Axes, scene: Scene, name: str) -> QuadContourSet:
     blues = ListedColormap(colormaps["Blues"](np.linspace(0.6, 0.08, 64)))
     shading = panel.contourf(*scene.view.ticks, decades, range(least, 1), cmap=blues, extend="min")
     _outline(panel, scene, decades, 0, _ONE, "-")
-    if level := scene.levels.get(GAMMA) or scene.levels.get(name.replace("B", "lambda")):
+    if name in scene.levels and (level := scene.levels[name][1]):
         _outline(panel, scene, decades, log10(level), _LEVEL, "--")
     return shading
 
@@ -110,5 +108,5 @@ def _draw_piece(panel: Axes, scene: Scene, piece: Piece, colour: str) -> None:
     elif left <= right and bottom <= top:
         xs, ys = _corners(scene, piece)
         met, point = scene.view.meets(piece), (left, bottom) == (right, top)
-        panel.fill(xs, ys, color=colour, alpha=0.4 * met, lw=0)
+        panel.fill(xs, ys, color=colour, alpha=0.4 if met else 0, lw=0)
         panel.plot(xs, ys, "o" if point else "-" if met else ":", color=colour, lw=1.3, zorder=3)

@@ -29,8 +29,9 @@ def draw_runs(panel: Axes, scene: Scene) -> None:
 
 def add_legend(figure: SubFigure, scene: Scene, own: Sequence[Artist]) -> None:
     problem, failed = scene.problem, scene.runs.failed
-    projected, dot = " (projected)" * bool(scene.view.held), "." * (not problem.system.continuous)
-    late = " or late" * problem.must_arrive
+    projected = " (projected)" if scene.view.held else ""
+    dot = "" if problem.system.continuous else "."
+    late = " or late" if problem.must_arrive else ""
     outside = scene.view.depth(problem.state).min() < 0
     entries = [
         (scene.regions, Line2D([], [], color=REGION, ls="-.", label="region")),

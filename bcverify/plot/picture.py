@@ -12,19 +12,19 @@ import numpy as np
 from flint import fmpq
 from matplotlib.figure import Figure, SubFigure
 
-from bcverify.families.gaussian.tails import Tails
 from bcverify.model.problem import OnExit
-from bcverify.plot import curves, maps, risks, starts
-from bcverify.plot.runs import sample_runs
-from bcverify.plot.scene import Scene, choose_functions, compose_scene, plain
+from bcverify.plot import curves, maps, starts
+from bcverify.plot.plotter import plotter_of
+from bcverify.plot.scene import Scene, choose_functions, compose_scene, plain, sample_runs
 from bcverify.plot.subject import Subject, cells
 from bcverify.plot.view import choose_axes, choose_view
-from bcverify.proof.tree import Checked
+from bcverify.proof.node import Checked
+from bcverify.proof.verdict import Verdict
 from bcverify.report.rounding import format_bound
 from bcverify.report.tree import numbered
-from bcverify.search.result import Result
 from bcverify.show.claim import success
-from bcverify.show.parts import WHOLE, Branch, best_of, chosen, whole_of
+from bcverify.show.display import barriers_of
+from bcverify.show.parts import WHOLE, Branch, chosen, whole_of
 from bcverify.show.wording import hull_of, listed, number
 from bcverify.spec.quoting import label
 
@@ -34,7 +34,7 @@ _LETTERS_AN_INCH = 11
 
 @dataclass(frozen=True)
 class Choices:
-    """What is left empty is chosen from the problem."""
+    """The user's options for a picture. What is left empty is chosen from the problem."""
 
     axes: Sequence[str] = ()
     slices: Mapping[str, fmpq] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class Choices:
     part: str | None = None
 
 
-def render(name: str, result: Result, choices: Choices, file_format: str) -> bytes:
+def render(name: str, result: Verdict, choices: Choices, file_format: str) -> bytes:
     """A user's own matplotlib settings are set aside: one of them sends all text through TeX."""
     data = BytesIO()
     style = matplotlib.style.context(["default", {"svg.fonttype": "none"}])
@@ -55,16 +55,16 @@ def render(name: str, result: Result, choices: Choices, file_format: str) -> byt
     return data.getvalue()
 
 
-def figure_of(name: str, result: Result, choices: Choices) -> Figure:
+def figure_of(name: str, result: Verdict, choices: Choices) -> Figure:
     proof = _proof(result, choices)
-    if proof and proof.node is result.certificate:
+    if proof and proof is result.whole:
         result = replace(result, tree=None)  # the title gives the bound of what is drawn
     subject = Subject(result.problem, Branch(proof.problem, proof).worst_leaf()) if proof else None
     scene = _scene(result, subject, choices)
     kind = curves if len(scene.view.axes) == 1 else maps
     panels: list[Callable[[SubFigure], None]] = [partial(kind.draw, scene=scene)]
-    if subject and isinstance(tails := subject.leaf.checked.node, Tails):
-        panels.append(partial(risks.draw, problem=subject.leaf.problem, tails=tails))
+    if subject and (own := plotter_of((leaf := subject.leaf).checked)):
+        panels.append(lambda figure: own.draw(figure, leaf.problem, leaf.checked.node))
     if result.tree and len(parts := cells(result.tree)) > 1:
         numbers = numbered(result.tree)
         panels.append(partial(starts.draw, cells=parts, numbers=numbers, axes=choices.axes))
@@ -80,19 +80,19 @@ def figure_of(name: str, result: Result, choices: Choices) -> Figure:
     return figure
 
 
-def _proof(result: Result, choices: Choices) -> Checked | None:
+def _proof(result: Verdict, choices: Choices) -> Checked | None:
     """The best, unless functions are asked for that only the whole problem's certificate has."""
     if choices.part is not None:
         return chosen(result, choices.part)
-    best = best_of(result)
+    best = result.best
     if best and choices.functions and whole_of(result):
-        leaf = Subject(result.problem, Branch(best.problem, best).worst_leaf()).certificate
-        if not leaf or not leaf.functions.keys() >= set(choices.functions):
+        barriers = barriers_of(Branch(best.problem, best).worst_leaf().checked)
+        if not barriers or not barriers.functions.keys() >= set(choices.functions):
             return chosen(result, WHOLE)
     return best
 
 
-def _scene(result: Result, subject: Subject | None, choices: Choices) -> Scene:
+def _scene(result: Verdict, subject: Subject | None, choices: Choices) -> Scene:
     problem, slices, ranges = result.problem, choices.slices, choices.ranges
     preferred = subject.variables() if subject else ()
     shown = choose_axes(problem, choices.axes, slices, ranges, preferred)
@@ -105,7 +105,7 @@ def _scene(result: Result, subject: Subject | None, choices: Choices) -> Scene:
     return compose_scene(problem, subject, view, names, runs)
 
 
-def _title(name: str, result: Result, subject: Subject | None, scene: Scene) -> list[str]:
+def _title(name: str, result: Verdict, subject: Subject | None, scene: Scene) -> list[str]:
     problem, view = result.problem, scene.view
     chance = "1" if result.bound == 1 else f"≥ {format_bound(result.bound)}"
     claim = f"{success(problem).removeprefix('stays ')} with probability {chance}"
@@ -113,10 +113,11 @@ def _title(name: str, result: Result, subject: Subject | None, scene: Scene) -> 
     details = [f"on_exit: {problem.on_exit}"]
     if result.bound and problem.on_exit is OnExit.ASSUME:
         details = ["only if no run leaves the state set (on_exit: assume)"]
-    details += ["only with its constants rounded"] * bool(result.bound and problem.rounded)
+    if result.bound and problem.rounded:
+        details.append("only with its constants rounded")
     if subject and result.tree and result.tree.parts:
         part, worst = subject.leaf.checked, Branch(problem, result.tree).worst_leaf().checked
-        limits = ", which limits the bound" * (part is worst and result.bound < 1)
+        limits = ", which limits the bound" if part is worst and result.bound < 1 else ""
         details.append(f"part {numbered(result.tree)[part]} of the proof{limits}")
     lines = [f"{title}: {claim if result.bound else 'no bound is proved'}", "; ".join(details)]
     names = problem.system.variables

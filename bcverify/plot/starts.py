@@ -17,7 +17,7 @@ from bcverify.numeric.floats import to_float
 from bcverify.plot.scene import STATE, plain
 from bcverify.plot.subject import Subject
 from bcverify.plot.view import View, choose_view
-from bcverify.proof.tree import Checked
+from bcverify.proof.node import Checked
 from bcverify.report.rounding import format_bound
 from bcverify.show.wording import hull_of
 
@@ -62,7 +62,7 @@ def draw(
         panel.set(ylim=(floor, high + 0.2), ylabel="bound")
         panel.set_yticks(places, labels=bounds)
     hidden = len({tuple(hull_of(s.starts)[i] for i in view.held) for s, _ in cells}) > 1
-    worst = ", at its worst over the other variables" * hidden
+    worst = ", at its worst over the other variables" if hidden else ""
     panel.set_title(f"The bound from each part of the initial set{worst}", fontsize=10)
 
 

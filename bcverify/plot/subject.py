@@ -6,15 +6,15 @@ from functools import cached_property
 
 from flint import fmpq
 
-from bcverify.families.gaussian.tails import Tails, hazards
 from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Piece
-from bcverify.proof.certificate import Certificate
-from bcverify.proof.tree import Checked
+from bcverify.plot.plotter import plotter_of
+from bcverify.proof.node import Checked
 from bcverify.rules import Starts
+from bcverify.show.display import Barriers, barriers_of
 from bcverify.show.parts import Branch
 
 
@@ -31,10 +31,9 @@ class Subject:
         places = {name: i for i, name in enumerate(self.whole.system.variables)}
         return [places[name] for name in self.leaf.problem.system.variables]
 
-    @property
-    def certificate(self) -> Certificate | None:
-        node = self.leaf.checked.node
-        return node if isinstance(node, Certificate) else None
+    @cached_property
+    def barriers(self) -> Barriers | None:
+        return barriers_of(self.leaf.checked)
 
     def polynomial(self, p: Polynomial) -> Polynomial:
         moved = Formula.of(p).renumbered(dict(enumerate(self.numbers)))
@@ -52,21 +51,17 @@ class Subject:
     def region(self, function: str) -> Piece | None:
         """The box in which the function means something, if that is not the whole state set."""
         own = self.leaf.problem.state.box
-        box = self.certificate.cover.regions.get(function, own) if self.certificate else own
+        box = self.barriers.regions.get(function, own) if self.barriers else own
         region = self.piece(Piece(box) & Piece(own))
         return None if Piece(self.whole.state.box) <= region else region
 
     def variables(self) -> Sequence[int]:
         """Those that matter to it, the most telling first."""
-        problem, tails, shares = self.leaf.problem, self.leaf.checked.node, self.leaf.checked.shares
-        if not isinstance(tails, Tails) or not shares or len(self.numbers) <= 2:
-            return sorted(self.numbers) if len(self.numbers) <= 2 else self.numbers
-        worst = list(hazards(problem, tails.arrival))[shares.index(max(shares))]
-        named = [i for i, side in worst.sides.items() if not problem.state.box[i] <= side]
-        named += [i for g in worst.constraints for i in sorted(g.variables)]
-        named += [j for i in named[:1] for j in sorted(problem.system.dynamics[i].variables)]
-        ranked = dict.fromkeys([*named, *range(len(self.numbers))])
-        return [self.numbers[i] for i in ranked if i < len(self.numbers)]
+        if len(self.numbers) <= 2:
+            return sorted(self.numbers)
+        own = plotter_of(self.leaf.checked)
+        first = own.variables(self.leaf.checked) if own else ()
+        return [self.numbers[i] for i in dict.fromkeys([*first, *range(len(self.numbers))])]
 
 
 def cells(root: Checked) -> list[tuple[Subject, fmpq]]:

@@ -72,11 +72,7 @@ class View:
 
     def meets(self, piece: Piece) -> bool:
         """Whether the slice goes through the piece's box."""
-        sides = ((self.frame.centre[i], piece.box[i]) for i in self.held)
-        return all(
-            (side.low is None or side.low <= x) and (side.high is None or x <= side.high)
-            for x, side in sides
-        )
+        return all(self.frame.centre[i] in piece.box[i] for i in self.held)
 
     def through(self, box: Box, fixed: Collection[int] = ()) -> "View":
         """With the slice moved into the box, except along the `fixed` variables."""
@@ -173,15 +169,8 @@ def _window(
 ) -> tuple[fmpq, fmpq]:
     """The state set with a margin. Along an unbounded side, as far as there is anything to see."""
     side = problem.state.box[i]
-    sides = [
-        piece.box[i]
-        for piece in (
-            problem.state,
-            *problem.initial,
-            *problem.unsafe[:_MOST_LANDMARKS],
-            *problem.goal,
-        )
-    ]
+    pieces = (problem.state, *problem.initial, *problem.unsafe[:_MOST_LANDMARKS], *problem.goal)
+    sides = [piece.box[i] for piece in pieces]
     marks = [*landmarks, *finite_ends(sides)] or [fmpq(0)]
     extra = (max(marks) - min(marks)) / 3 or fmpq(1)
     low = min(marks) - extra if side.low is None else side.low

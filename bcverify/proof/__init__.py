@@ -1,1 +1,1 @@
-"""The certificate type and the exact checker: the only source of a bound."""
+"""The checks of leaves, trees and failing runs, and the verdict: the only source of a bound."""

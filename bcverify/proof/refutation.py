@@ -10,6 +10,7 @@ With a goal it fails, too, if it surely does not end safely up to the horizon.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from bcverify.model.errors import Rejected
 from bcverify.model.formula import Formula
 from bcverify.model.functions import DomainError
 from bcverify.model.interval import NONNEGATIVE, Interval, point
@@ -18,11 +19,13 @@ from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
 from bcverify.model.ranges import evaluate
 from bcverify.model.sets import Box, Piece
-from bcverify.proof.certificate import Rejected
+from bcverify.model.system import System
 
 
 @dataclass(frozen=True)
 class Counterexample:
+    """A start whose run has failed by `step`, with each disturbance held at one value."""
+
     start: Point
     step: int = 0
     disturbances: Point = ()
@@ -60,18 +63,25 @@ def failing_steps(problem: Problem, given: Counterexample) -> Iterator[int]:
         if problem.must_arrive and step == horizon:
             yield step
         try:
-            spans = (dict(enumerate(box)) | held).__getitem__
-            images = (evaluate(f, spans, precision=given.bits + 16) for f in system.step)
-            box = tuple(side.shortened(given.bits) for side in images)
+            box = next_box(system, box, given)
         except DomainError:
             return
         if not all(side.ends and max(map(abs, side.ends)) < 2**MAX_BALL_BITS for side in box):
             return
 
 
+def next_box(system: System, box: Box, run: Counterexample) -> Box:
+    """A box that holds the run's next state, if this one holds its present state."""
+    held = zip(system.ranges, map(point, run.disturbances), strict=False)
+    spans = dict([*enumerate(box), *held]).__getitem__
+    return tuple(
+        evaluate(f, spans, precision=run.bits + 16).shortened(run.bits) for f in system.step
+    )
+
+
 def step_cost(problem: Problem, bits: int) -> int:
     """About the work of one step, in operations on short numbers."""
-    pieces = (problem.state, *problem.unsafe, *problem.goal)
+    pieces = (problem.state, *problem.end_sets)
     formulas = (*problem.system.step, *(g for piece in pieces for g in piece.formulas))
     terms = sum(len(f.key) // 8 * max(f.degree, 1) + 1 for f in formulas)
     return (terms + len(pieces) * len(problem.state.box)) * (1 + bits // 512)

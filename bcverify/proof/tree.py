@@ -4,49 +4,21 @@ The checker rebuilds each smaller problem from its rule's choices. One node may 
 that are the same problem but for their names, and is then checked once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import zip_longest
 
 from flint import fmpq
 
-from bcverify.families import GAUSSIAN, covered_by
-from bcverify.families.gaussian.tails import Tails, risks_of, tails_work
-from bcverify.families.scheme import ShapeError
+from bcverify.model.errors import Rejected
 from bcverify.model.limits import MAX_CHECK_WORK, MAX_PROOF_DEPTH, LimitError, require_at_most
 from bcverify.model.noise import Noise
 from bcverify.model.problem import Problem
 from bcverify.model.system import System
-from bcverify.proof.certificate import Certificate, Rejected
-from bcverify.proof.checker import certificate_work, check_certificate, require_covered
-from bcverify.rules.rule import Misapplied, Rule, require
-
-
-@dataclass(frozen=True, eq=False)
-class Inference:
-    """`parts` prove the rule's smaller problems, in its order."""
-
-    rule: Rule
-    parts: tuple["Node", ...]
-
-
-Leaf = Certificate | Tails
-Node = Leaf | Inference
-
-
-@dataclass(frozen=True, eq=False)
-class Checked:
-    """A node, the problem that it was checked for, and the risk that it proves, at most 1.
-
-    A sum of tails has the `shares` of its hazards.
-    """
-
-    problem: Problem
-    node: Node
-    risk: fmpq
-    parts: tuple["Checked", ...] = ()
-    shares: tuple[fmpq, ...] = ()
+from bcverify.proof.leaf import check_leaf, leaf_work, require_covered
+from bcverify.proof.node import Checked, Inference, ProofNode
+from bcverify.rules.rule import Misapplied, require
 
 
 def nameless(problem: Problem) -> Problem:
@@ -58,28 +30,6 @@ def nameless(problem: Problem) -> Problem:
     return replace(problem, system=blank)
 
 
-def leaf_work(problem: Problem, leaf: Leaf) -> int:
-    """About the work of `check_leaf`, from sizes alone. The leaf need not be valid."""
-    if isinstance(leaf, Certificate):
-        return certificate_work(problem, leaf)
-    return tails_work(problem, leaf)
-
-
-def check_leaf(problem: Problem, leaf: Leaf) -> Checked:
-    """Raises `Rejected`, or `LimitError` when the check would grow past a stated limit."""
-    if isinstance(leaf, Certificate):
-        return Checked(problem, leaf, 1 - check_certificate(problem, leaf).bound)
-    require_covered(problem, covered_by(GAUSSIAN, problem.traits), f"family: {GAUSSIAN}")
-    try:
-        shares = tuple(risks_of(problem, leaf))
-    except ShapeError as error:
-        raise Rejected(str(error)) from None
-    if sum(shares, fmpq(0)) > leaf.risk:
-        raise Rejected("risk: the tails add up to more")
-    certain = leaf.risk < 1 and problem.system.is_deterministic
-    return Checked(problem, leaf, fmpq(0) if certain else min(leaf.risk, fmpq(1)), shares=shares)
-
-
 @contextmanager
 def _at(place: str) -> Iterator[None]:
     """Give this place to the error of a node."""
@@ -89,7 +39,7 @@ def _at(place: str) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
 
 
-def _parts(problem: Problem, node: Inference, place: str) -> Iterator[tuple[Problem, Node]]:
+def _parts(problem: Problem, node: Inference, place: str) -> Iterator[tuple[Problem, ProofNode]]:
     """One at a time, since each may be as large as the problem."""
     rule = f"the rule {node.rule.name}"
     with _at(place):
@@ -103,11 +53,11 @@ def _parts(problem: Problem, node: Inference, place: str) -> Iterator[tuple[Prob
             raise Rejected(f"{rule}: {error}") from None
 
 
-def _unfold(problem: Problem, root: Node) -> list[tuple[Problem, Node, str]]:
+def _unfold(problem: Problem, root: ProofNode) -> list[tuple[Problem, ProofNode, str]]:
     """Each node once, after its parts, with its problem and its place."""
-    seen: dict[int, tuple[Problem, Node, str]] = {}
+    seen: dict[int, tuple[Problem, ProofNode, str]] = {}
 
-    def visit(problem: Problem, node: Node, place: str, depth: int) -> None:
+    def visit(problem: Problem, node: ProofNode, place: str, depth: int) -> None:
         with _at(place):
             require_at_most(depth, MAX_PROOF_DEPTH, "the depth of the proof")
             if found := seen.get(id(node)):
@@ -123,8 +73,14 @@ def _unfold(problem: Problem, root: Node) -> list[tuple[Problem, Node, str]]:
     return list(seen.values())
 
 
+def combined(problem: Problem, node: Inference, parts: Sequence[Checked]) -> Checked:
+    """What a rule makes of the proofs of its parts. It does not test that they are those."""
+    risk = node.rule.risk(problem, [part.risk for part in parts])
+    return Checked(problem, node, min(risk, fmpq(1)), tuple(parts))
+
+
 def check_tree(
-    problem: Problem, root: Node, other_work: int = 0, most_work: int = MAX_CHECK_WORK
+    problem: Problem, root: ProofNode, other_work: int = 0, most_work: int = MAX_CHECK_WORK
 ) -> Checked:
     """Raises as `check_leaf` does, and names the place.
 
@@ -138,9 +94,7 @@ def check_tree(
     checked: dict[int, Checked] = {}
     for own, node, place in nodes:
         if isinstance(node, Inference):
-            parts = tuple(checked[id(part)] for part in node.parts)
-            risk = min(node.rule.risk(own, [part.risk for part in parts]), fmpq(1))
-            checked[id(node)] = Checked(own, node, risk, parts)
+            checked[id(node)] = combined(own, node, [checked[id(part)] for part in node.parts])
         else:
             with _at(place):
                 checked[id(node)] = check_leaf(own, node)

@@ -1,7 +1,8 @@
 """The small values that the parts of a report share, read strictly and written exactly."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
+from typing import Any
 
 from flint import fmpq
 
@@ -82,3 +83,8 @@ def write_terms(formula: Formula) -> list[list[object]]:
 
 def write_numbers(numbers: Iterable[fmpq]) -> list[str]:
     return list(map(format_number, numbers))
+
+
+def read_pair(node: Node, what: str, read: Callable[[Node], Any]) -> tuple[int, Any]:
+    variable, value = exactly(node, 2, what)
+    return natural(variable), read(value)

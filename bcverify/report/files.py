@@ -1,16 +1,21 @@
-"""Files on disk: telling a report from the rest, and writing one whole or not at all."""
+"""Files on disk: telling a report from the rest, and writing one whole, in turn with others."""
 
 import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from zlib import crc32
+
+from filelock import FileLock
 
 from bcverify.report.document import MAX_REPORT_BYTES
 from bcverify.spec.errors import InputError
 
 _FORMAT = re.compile(rb'"format"\s*:\s*"bcverify/[0-9]+"')
+_PATIENCE = 120
+"""Seconds. The holder may be checking a large proof; after this long it is taken to be frozen."""
 
 
 def is_report(path: Path) -> bool:
@@ -80,3 +85,22 @@ def _explained(path: Path) -> Iterator[None]:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(str(path), "", f"cannot write the file: {reason}") from None
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Where no lock can be had, the caller goes ahead without one rather than lose its result."""
+    target = Path(os.path.realpath(path))
+    mark = target.parent / f".bcverify-{crc32(os.fsencode(target.name.casefold())):08x}.lock"
+    with ExitStack() as stack:
+        if target.is_file() or not path.exists():  # a device or a pipe holds nothing to compare
+            with suppress(OSError):
+                stack.enter_context(FileLock(mark, timeout=_PATIENCE))
+            stack.callback(_remove, mark)
+        yield
+
+
+def _remove(mark: Path) -> None:
+    """This is safe while the lock is held: filelock tries again if it wins a removed file."""
+    with suppress(OSError):  # Windows refuses, and there filelock removes it on release
+        mark.unlink()

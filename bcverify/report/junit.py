@@ -19,7 +19,7 @@ Fault = Literal["failure", "error", "skipped"]
 
 
 @dataclass(frozen=True)
-class Case:
+class JUnitCase:
     """One test. It passes when `fault` is None."""
 
     name: str
@@ -43,7 +43,7 @@ def require_junit_path(path: Path, taken: Iterable[Path]) -> None:
                 raise InputError(str(path), "", f"{cause}. Remove it, or give another path")
 
 
-def write_junit(path: Path, cases: Sequence[Case]) -> None:
+def write_junit(path: Path, cases: Sequence[JUnitCase]) -> None:
     faults = Counter(case.fault for case in cases)
     totals = {
         "name": "bcverify",

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from flint import fmpq
 
+from bcverify.methods.tables import FIRST_METHOD
 from bcverify.model.problem import Problem
-from bcverify.proof.certificate import Certificate
+from bcverify.proof.node import Leaf, ProofNode
 from bcverify.proof.refutation import Counterexample
-from bcverify.proof.tree import Node as ProofNode
-from bcverify.report.certificate import read_certificate
+from bcverify.proof.verdict import Status
+from bcverify.report.codec import read_leaf
 from bcverify.report.document import FORMATS, MAX_REPORT_BYTES, NOT_A_CERTIFICATE, parse_json
 from bcverify.report.fields import MAX_ENTRIES, natural
 from bcverify.report.tree import read_proof
-from bcverify.search.result import Status
 from bcverify.spec.checks.emptiness import survey_sets
 from bcverify.spec.document.encoding import read_text
 from bcverify.spec.document.node import Node
@@ -29,13 +29,12 @@ _REQUIRED = ("status", "bound", "bound_exact", "problem", "certificate")
 
 @dataclass(frozen=True)
 class Report:
-    """The claims of a file, none of them checked. `degree` is that of its certificate."""
+    """The claims of a file, none of them checked."""
 
     source: str
     name: str
     problem: Problem
-    certificate: Certificate | None
-    degree: int | None
+    certificate: Leaf | None
     tree: ProofNode | None
     counterexample: Counterexample | None
     status: Status
@@ -58,23 +57,23 @@ def parse_report(text: str, source: str) -> Report:
     """Top-level fields that a proof does not rest on, such as `attempts`, are not read."""
     root = Node(parse_json(text, source), source)
     entries = root.entries()
-    extended = _format(root, entries) != FORMATS[0]
-    for key in (*_REQUIRED, *["order"] * extended):
+    version = FORMATS.index(_format(root, entries)) + 1
+    extended = version > 1
+    for key in (*_REQUIRED, "order") if extended else _REQUIRED:
         if key not in entries:
             raise root.error(f"the key '{key}' is missing")
     given = {key: node for key, node in entries.items() if node.value is not None}
 
-    scope, certificate, degree = Scope(), None, None
+    scope, certificate = Scope(), None
     if "certificate" in given:
-        certificate, degree = read_certificate(given["certificate"], scope, extended)
+        certificate = read_leaf(FIRST_METHOD, given["certificate"], scope, version)
     problem = _problem(entries, given, scope, extended)
     return Report(
         source=source,
         name=one_line(_name(given.get("name"), source)),
         problem=problem,
         certificate=certificate,
-        degree=degree,
-        tree=read_proof(given["proof"], scope) if extended and "proof" in given else None,
+        tree=read_proof(given["proof"], scope, version) if extended and "proof" in given else None,
         counterexample=_counterexample(given, problem, scope, extended),
         status=Status(entries["status"].choice([status.value for status in Status], "status")),
         bound=_json_number(entries["bound"], scope),

@@ -3,25 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from bcverify.families import GAUSSIAN
-from bcverify.families.gaussian.tails import Tails, Way
+from bcverify.methods import tables
 from bcverify.model.limits import MAX_PROOF_DEPTH
-from bcverify.proof.certificate import Certificate
-from bcverify.proof.tree import Checked, Inference
-from bcverify.proof.tree import Node as ProofNode
-from bcverify.report.certificate import read_certificate, write_certificate
+from bcverify.proof.node import Checked, Inference, ProofNode
+from bcverify.report.codec import read_leaf, write_leaf
 from bcverify.report.document import Compact
 from bcverify.report.fields import (
     MAX_ENTRIES,
-    exactly,
     flag,
-    natural,
     naturals,
     read_box,
     read_interval,
-    read_terms,
+    read_pair,
     write_box,
-    write_terms,
 )
 from bcverify.rules import RULES, Confinement, Failures, Projection, Region, Rule, Starts
 from bcverify.rules.failures import Group
@@ -32,13 +26,10 @@ from bcverify.spec.printing import format_interval, format_number
 MAX_NODES = 100_000
 
 
-def _pair(node: Node, what: str, read: Callable[[Node], Any]) -> tuple[int, Any]:
-    variable, value = exactly(node, 2, what)
-    return natural(variable), read(value)
-
-
 def _starts(node: Node, scope: Scope) -> Rule:
-    return Starts(None if node.value is None else _pair(node, "[variable, value]", scope.number))
+    return Starts(
+        None if node.value is None else read_pair(node, "[variable, value]", scope.number)
+    )
 
 
 def _failures(node: Node, scope: Scope) -> Rule:
@@ -51,7 +42,7 @@ def _failures(node: Node, scope: Scope) -> Rule:
 def _confinement(node: Node, scope: Scope) -> Rule:
     items = node.items(limit=MAX_ENTRIES)
     what = "[variable, interval]"
-    return Confinement(tuple(_pair(i, what, lambda n: read_interval(n, scope)) for i in items))
+    return Confinement(tuple(read_pair(i, what, lambda n: read_interval(n, scope)) for i in items))
 
 
 _CHOICES: dict[type[Rule], tuple[str, Callable[[Node, Scope], Rule], Callable[[Any], object]]] = {
@@ -64,7 +55,7 @@ _CHOICES: dict[type[Rule], tuple[str, Callable[[Node, Scope], Rule], Callable[[A
 """For each rule: the key of its one field, how to read the rule, and how to write that field."""
 
 
-def read_proof(block: Node, scope: Scope) -> ProofNode:
+def read_proof(block: Node, scope: Scope, version: int) -> ProofNode:
     items = block.items("a list of nodes", MAX_NODES)
     if not items:
         raise block.error("the list is empty")
@@ -73,7 +64,8 @@ def read_proof(block: Node, scope: Scope) -> ProofNode:
     for i, item in reversed(list(enumerate(items))):
         entries, heights[i] = item.entries(), 1
         if "rule" not in entries:
-            nodes[i] = _leaf(item, scope)
+            method = tables.method_of(getattr(entries.get("family"), "value", None))
+            nodes[i] = read_leaf(method, item, scope, version)
             continue
         key, read, _ = _CHOICES[RULES[entries["rule"].choice(RULES, "rule")]]
         fields = item.fields(["rule", key, "parts"])
@@ -86,20 +78,6 @@ def read_proof(block: Node, scope: Scope) -> ProofNode:
             raise item.error(f"the proof is deeper than the limit of {MAX_PROOF_DEPTH}")
         nodes[i] = Inference(read(fields[key], scope), tuple(nodes[j] for j in parts))
     return nodes[0]
-
-
-def _leaf(node: Node, scope: Scope) -> Certificate | Tails:
-    if getattr(node.entries().get("family"), "value", None) != GAUSSIAN:
-        return read_certificate(node, scope, extended=True)[0]
-    parts = node.fields(["family", "steps", "risk", "ways"], ["arrival"])
-    ways = []
-    for item in parts["ways"].items(limit=MAX_ENTRIES):
-        way = item.fields(["directions", "crossings"], ["clear"])
-        directions = tuple(read_terms(a, scope) for a in way["directions"].items())
-        clear = read_box(way["clear"], scope) if "clear" in way else None
-        ways.append(Way(directions, flag(way["crossings"]), clear))
-    arrival = _pair(parts["arrival"], "[piece, time]", natural) if "arrival" in parts else None
-    return Tails(tuple(ways), natural(parts["steps"]), arrival, scope.number(parts["risk"]))
 
 
 def numbered(root: Checked) -> dict[Checked, int]:
@@ -123,25 +101,8 @@ def write_proof(root: Checked) -> list[object]:
 
 
 def _write_node(checked: Checked, numbers: dict[Checked, int]) -> object:
-    node = checked.node
-    if isinstance(node, Certificate):
-        return write_certificate(node, checked.problem.system.variables)
-    if isinstance(node, Inference):
-        key, _, write = _CHOICES[type(node.rule)]
-        choice, parts = write(getattr(node.rule, key)), [numbers[part] for part in checked.parts]
-        return Compact.of({"rule": node.rule.name, key: choice, "parts": parts})
-    ways = (
-        {
-            "directions": list(map(write_terms, way.directions)),
-            "crossings": way.crossings,
-            "clear": way.clear and write_box(way.clear),
-        }
-        for way in node.ways
-    )
-    return {
-        "family": GAUSSIAN,
-        "steps": node.steps,
-        "arrival": node.arrival and list(node.arrival),
-        "risk": format_number(node.risk),
-        "ways": list(map(Compact.of, ways)),
-    }
+    if not isinstance(node := checked.node, Inference):
+        return write_leaf(checked)
+    key, _, write = _CHOICES[type(node.rule)]
+    choice, parts = write(getattr(node.rule, key)), [numbers[part] for part in checked.parts]
+    return Compact.of({"rule": node.rule.name, key: choice, "parts": parts})

@@ -2,16 +2,18 @@
 
 from flint import fmpq
 
+from bcverify.model.errors import Rejected
 from bcverify.model.limits import MAX_CHECK_WORK, require_at_most
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
-from bcverify.proof.certificate import Rejected
-from bcverify.proof.checker import Proof, certificate_work, check_certificate
+from bcverify.proof.leaf import check_leaf, leaf_work
+from bcverify.proof.node import Checked
 from bcverify.proof.refutation import Counterexample, check_refutation
 from bcverify.proof.tree import check_tree
+from bcverify.proof.verdict import Status, Verdict
 from bcverify.report.reader import Report
+from bcverify.report.result import Result
 from bcverify.report.rounding import format_bound
-from bcverify.search.result import Result, Status
 from bcverify.spec.compare import difference
 from bcverify.spec.document.node import Node
 from bcverify.spec.limits import Budget
@@ -27,29 +29,23 @@ def verify_report(
     if problem is not None and (field := difference(problem, report.problem)):
         raise Rejected(f"problem: {field} differs from the spec")
     with Node(None, report.source, "").blamed():
-        work = certificate_work(report.problem, report.certificate) if report.certificate else 0
+        work = leaf_work(report.problem, report.certificate) if report.certificate else 0
         require_at_most(work, most_work, "the work of the check")
         tree = check_tree(report.problem, report.tree, work, most_work) if report.tree else None
-    proof, failure = _proof(report), _refutation(report)
-    result = Result(report.problem, report.certificate, proof, failure, tree=tree)
+    result = Result(report.problem, _whole(report), tree, _refutation(report))
     _check_status(report.status, result)
     _check_claim("bound", report.bound, result.bound)
     _check_claim("bound_exact", report.bound_exact, result.bound)
     if report.paper_bound is not None:
-        if result.proof is None or result.proof.paper_bound is None:
+        if result.paper_bound is None:
             raise Rejected("paper_bound: the paper's formula does not apply to this report")
-        _check_claim("paper_bound", report.paper_bound, result.proof.paper_bound)
+        _check_claim("paper_bound", report.paper_bound, result.paper_bound)
     return result
 
 
-def _proof(report: Report) -> Proof | None:
-    if report.certificate is None or report.degree is None:
-        return None
+def _whole(report: Report) -> Checked | None:
     with Node(None, report.source, "certificate").blamed():
-        proof = check_certificate(report.problem, report.certificate)
-    if report.certificate.degree > report.degree:
-        raise Rejected(f"degree: a function has a degree above {report.degree}")
-    return proof
+        return check_leaf(report.problem, report.certificate) if report.certificate else None
 
 
 def _refutation(report: Report) -> Counterexample | None:
@@ -68,7 +64,7 @@ def _require_evaluable(problem: Problem, point: Point) -> None:
             budget.spend(len(g), int(g.total_degree()) * bits)
 
 
-def _check_status(claimed: Status, result: Result) -> None:
+def _check_status(claimed: Status, result: Verdict) -> None:
     weaker = (Status.UNKNOWN, Status.CONDITIONAL) if result.bound > 0 else (Status.UNKNOWN,)
     if claimed is not result.status and claimed not in weaker:
         raise Rejected(f"status: the file says '{claimed}', but it supports only '{result.status}'")

@@ -4,20 +4,31 @@ import math
 
 from flint import fmpq
 
-from bcverify.report.certificate import write_certificate, write_shape
+from bcverify.report.codec import codec, write_leaf
 from bcverify.report.document import FORMATS, Compact, layout
 from bcverify.report.fields import write_numbers
+from bcverify.report.result import Attempt, Result
 from bcverify.report.rounding import float_bound
-from bcverify.report.tree import write_proof
-from bcverify.search.result import Attempt, Result
+from bcverify.report.tree import numbered, write_proof
 from bcverify.spec.printing import format_number
 from bcverify.spec.writer import fits_first_format, problem_document
+
+_UNUSED = {
+    "degree": 0,
+    "ell": 0,
+    "k": 1,
+    "alpha": [],
+    "beta": [],
+    "cover": "state",
+    "solver": "none",
+}
+"""Every attempt has these keys. They have these values if its method has no use for them."""
 
 
 def render_report(result: Result, name: str, target: fmpq | None) -> str:
     system, failure = result.problem.system, result.counterexample
-    paper = result.proof.paper_bound if result.proof else None
-    certificate, extended = result.certificate, _needs_second_format(result)
+    paper, version = result.paper_bound, _least_format(result)
+    extended = version > 1
     start = failure and dict(zip(system.variables, write_numbers(failure.start), strict=True))
     run = failure and {
         "step": failure.step,
@@ -25,7 +36,7 @@ def render_report(result: Result, name: str, target: fmpq | None) -> str:
         "bits": failure.bits,
     }
     document = {
-        "format": FORMATS[extended],
+        "format": FORMATS[version - 1],
         "name": name,
         "status": result.status.value,
         "bound": float_bound(result.bound),
@@ -37,16 +48,18 @@ def render_report(result: Result, name: str, target: fmpq | None) -> str:
         "notes": list(result.notes),
         "problem": problem_document(result.problem),
         "attempts": [Compact.of(attempt_document(attempt)) for attempt in result.attempts],
-        "certificate": certificate and write_certificate(certificate, system.variables),
+        "certificate": result.whole and write_leaf(result.whole),
         **({"proof": result.tree and write_proof(result.tree)} if extended else {}),
     }
     return layout(document) + "\n"
 
 
-def _needs_second_format(result: Result) -> bool:
+def _least_format(result: Result) -> int:
     late = result.counterexample and result.counterexample.step
-    regions = result.certificate and result.certificate.cover.regions
-    return bool(result.tree or late or regions or not fits_first_format(result.problem))
+    least = 2 if result.tree or late or not fits_first_format(result.problem) else 1
+    proofs = filter(None, (result.whole, result.tree))
+    leaves = (checked.node for proof in proofs for checked in numbered(proof) if checked.is_leaf)
+    return max([least, *(codec(leaf.method).least_format(leaf) for leaf in leaves)])
 
 
 def attempt_document(attempt: Attempt) -> dict[str, object]:
@@ -54,10 +67,8 @@ def attempt_document(attempt: Attempt) -> dict[str, object]:
     return {
         **({"part": attempt.part} if attempt.part else {}),
         "family": candidate.family,
-        "degree": candidate.degree,
-        **write_shape(candidate.shape),
-        "cover": "safe" if candidate.skips_unsafe else "state",
-        "solver": attempt.solver,
+        **_UNUSED | candidate.document(),
+        **({"solver": attempt.solver} if attempt.solver else {}),
         "outcome": attempt.outcome.value,
         "reason": attempt.reason,
         "seconds": round(attempt.seconds, 3),

@@ -21,7 +21,7 @@ from bcverify.rules.rule import COMMON, Rule, require
 
 @dataclass(frozen=True)
 class Confinement(Rule):
-    """`intervals` pairs the number of a noise variable with its interval."""
+    """The rule that confines noise. `intervals` pairs a variable's number with its interval."""
 
     intervals: tuple[tuple[int, Interval], ...]
 

@@ -14,45 +14,52 @@ does so in the part too, unless it is then in an unsafe piece, which some part c
 to be late. The assumption that no run leaves X names no unsafe piece, so each part may make it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from bcverify.model.problem import Problem
+from bcverify.model.problem import Problem, WayToFail
 from bcverify.model.traits import FLOWS, Trait
-from bcverify.rules.rule import COMMON, Rule, require
+from bcverify.rules.rule import COMMON, Misapplied, Rule
 
 
 @dataclass(frozen=True)
 class Group:
-    """Numbers of unsafe pieces, numbers of constraints of X, and whether lateness counts."""
+    """The ways to fail that one part counts: unsafe pieces, faces of X, and being late."""
 
     unsafe: tuple[int, ...] = ()
     faces: tuple[int, ...] = ()
     late: bool = False
 
+    @staticmethod
+    def of(ways: Sequence[WayToFail]) -> "Group":
+        unsafe = tuple(i for kind, i in ways if kind == "unsafe piece")
+        faces = tuple(i for kind, i in ways if kind == "face")
+        return Group(unsafe, faces, WayToFail("late") in ways)
+
+    @property
+    def ways(self) -> list[WayToFail]:
+        ways = [WayToFail("unsafe piece", i) for i in self.unsafe]
+        ways += [WayToFail("face", face) for face in self.faces]
+        return [WayToFail("late"), *ways] if self.late else ways
+
 
 @dataclass(frozen=True)
 class Failures(Rule):
+    """The rule that splits the ways to fail into groups."""
+
     groups: tuple[Group, ...]
 
     name = "failures"
     covers = COMMON | FLOWS | {Trait.BLOW_UP, Trait.ASSUMPTION}
 
     def parts(self, problem: Problem) -> Iterator[Problem]:
-        counted = {
-            "unsafe piece": (
-                {i for g in self.groups for i in g.unsafe},
-                range(len(problem.unsafe)),
-            ),
-            "face": ({i for g in self.groups for i in g.faces}, problem.failing_faces),
-        }
-        for what, (given, needed) in counted.items():
-            for i in sorted(given ^ set(needed))[:1]:
-                require(i in given, f"no part counts {what} {i}")
-                require(False, f"there is no {what} {i} to fail by")
-        late = any(group.late for group in self.groups)
-        require(late or not problem.must_arrive, "no part counts the runs that do not arrive")
-        require(problem.must_arrive or not late, "there is no goal to be late for")
+        counted = {way for group in self.groups for way in group.ways}
+        for kind, i in (way for way in problem.ways_to_fail if way not in counted):
+            what = "the runs that do not arrive" if kind == "late" else f"{kind} {i}"
+            raise Misapplied(f"no part counts {what}")
+        for kind, i in sorted(counted.difference(problem.ways_to_fail)):
+            what = "goal to be late for" if kind == "late" else f"{kind} {i} to fail by"
+            raise Misapplied(f"there is no {what}")
         for group in self.groups:
             ends = problem.unsafe if group.late else ()
             yield replace(

@@ -16,8 +16,8 @@ A run may slide along a border in a dropped variable. Its kept variables then mo
 the dynamics on both sides, which no one value of the disturbance gives. So the part's runs include
 these mixtures: of the dynamics' limits from points nearby in the states and the disturbances alike,
 even from outside a disturbance's interval. A limit of the whole system's kept dynamics is such a
-limit, as a dropped variable's neighbours are those of its disturbance. `proof.modes` puts each of
-them in a mode at the same point, and L B is affine in the drift, so a certificate covers them.
+limit, as a dropped variable's neighbours are those of its disturbance. A method for continuous time
+must cover them: polynomials put each in a mode at the same point, and L B is affine in the drift.
 
 The cost is in the size of the part, and not in the number of variables.
 """
@@ -37,7 +37,7 @@ from bcverify.rules.rule import COMMON, Rule, require
 
 @dataclass(frozen=True)
 class Projection(Rule):
-    """`keep` are the numbers of the part's state variables, in its order."""
+    """The rule that keeps only the state variables with these numbers, in this order."""
 
     keep: tuple[int, ...]
 

@@ -19,6 +19,8 @@ from bcverify.rules.rule import COMMON, Rule, require
 
 @dataclass(frozen=True)
 class Region(Rule):
+    """The rule that narrows the state set to a box."""
+
     box: Box
 
     name = "region"

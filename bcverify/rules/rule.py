@@ -23,6 +23,8 @@ def require(holds: bool, cause: str) -> None:
 
 
 class Rule(ABC):
+    """A sound step from a problem to smaller ones, for the traits that it `covers`."""
+
     name: ClassVar[str]
     covers: ClassVar[Traits]
 

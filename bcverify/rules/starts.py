@@ -18,7 +18,7 @@ from bcverify.rules.rule import COMMON, Rule, require
 
 @dataclass(frozen=True)
 class Starts(Rule):
-    """`cut` is a state variable and a value, or None to go by pieces."""
+    """The rule that splits the starts: by pieces, or at a `cut`, a variable and a value."""
 
     cut: tuple[int, fmpq] | None = None
 

@@ -1,1 +1,1 @@
-"""Which rule or candidate to try next, and why a search stopped."""
+"""Which rule or method to try next, and why a search stopped."""

@@ -1,83 +1,61 @@
 """What to tell the user about a finished search: why it ended as it did, and what to try."""
 
 from collections.abc import Iterator, Sequence
-from enum import Enum, auto
+from enum import StrEnum
 
-from bcverify.families import GAUSSIAN
-from bcverify.model.interval import Interval
-from bcverify.model.problem import OnExit, Problem
+from bcverify.model.problem import Problem
 from bcverify.model.traits import Trait
-from bcverify.proof.obligations import landing
-from bcverify.search.result import Attempt, Outcome, Result
+from bcverify.report.result import Attempt, Outcome, Result
 from bcverify.spec.contents import Spec
 
-
-class Ending(Enum):
-    MET = auto()  # the target is met, or the bound is 1
-    NEGLIGIBLE = auto()
-    BUDGET = auto()
-    EXHAUSTED = auto()  # no step is left that pays
-    TIME_LIMIT = auto()
-    INTERRUPTED = auto()
+SOLVED = (Outcome.PROVED, Outcome.NO_BOUND, Outcome.UNVERIFIED)
+"""The outcomes of an attempt that ran to its end."""
 
 
-def advise(spec: Spec, result: Result, ending: Ending, obstacle: str = "") -> Iterator[str]:
-    """`obstacle` is given as the reason if no polynomials were tried."""
-    problem, options = spec.problem, spec.search
+class Ending(StrEnum):
+    """Why a search ended."""
+
+    MET = "the target is met, or the bound is 1"
+    NEGLIGIBLE = "the risk is negligible"
+    BUDGET = "the steps that are left cost too much"
+    EXHAUSTED = "no step is left that promises a gain"
+    TIME_LIMIT = "the time limit was reached"
+    INTERRUPTED = "it was interrupted"
+
+
+def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
+    """What holds whatever the methods were. Their finders have more to say."""
+    problem = spec.problem
     finished = [a for a in result.attempts if a.outcome is not Outcome.STOPPED]
-    odd = any(a.candidate.degree % 2 for a in finished if a.outcome is not Outcome.TOO_LARGE)
-    if odd and _lands_anywhere(problem):
-        yield (
-            "The noise is unbounded, so a function under an expectation must be nonnegative on a "
-            "whole line: for it, an odd degree gains nothing over the even degree below."
-        )
     if Trait.INNER_NOISE in problem.traits and finished and result.bound < 1:
         yield (
             "Noise inside a function or a guard was confined to an interval and taken at its "
             "worst, so the bound may be loose. If you can, move the noise outside the function."
         )
-    given = bool(options.degree or options.ell or options.family)
-    if result.bound > 0 and (spec.target is None or result.bound >= spec.target):
-        if not given and ending is Ending.BUDGET:
+    if result.meets(spec.target):
+        if not spec.search.is_narrowed and ending is Ending.BUDGET:
             yield "The search stopped at its budget. A --target above this bound buys a longer one."
-        elif not given and ending is Ending.EXHAUSTED:
-            yield "The search stopped when no larger template, cut or region promised more."
+        elif not spec.search.is_narrowed and ending is Ending.EXHAUSTED:
+            yield "The search stopped when no larger certificate, cut or region promised more."
         elif ending is Ending.TIME_LIMIT and spec.target is None and result.bound < 1:
             yield "A longer --time-limit may give a higher bound."
         return
     for outcome, verb in ((Outcome.TOO_LARGE, "was refused"), (Outcome.ERROR, "failed")):
         for attempt in [a for a in finished if a.outcome is outcome][:1]:
             yield f"The candidate {attempt.candidate} {verb}: {attempt.reason}."
-    solved = [a for a in finished if a.outcome not in (Outcome.TOO_LARGE, Outcome.ERROR)]
-    if result.bound == 0 and solved:
+    if result.bound == 0 and (solved := [a for a in finished if a.outcome in SOLVED]):
         yield from _why_nothing(problem, solved)
-    tried = [a for a in solved if a.candidate.family != GAUSSIAN]
-    if ending is Ending.INTERRUPTED:
-        return
+    yield from dict.fromkeys(sentence for attempt in finished for sentence in attempt.advice)
     if ending is Ending.TIME_LIMIT:
         yield _out_of_time(problem, result.attempts)
-    elif Trait.BLOW_UP in problem.traits and result.bound == 0:
+    elif ending is not Ending.INTERRUPTED and cause_is_known(result, ending):
         yield "A run that blows up never arrives, so a proof needs a bounded state set. Give one."
-    elif options.family == (GAUSSIAN,):
-        yield "Polynomials may do better: leave family to the default search."
-    elif given and solved:
-        yield "Try a higher degree or ell, or leave family, degree and ell to the default search."
-    elif obstacle and not tried:
-        yield f"No polynomial template was tried: {obstacle}."
-    elif ending is Ending.BUDGET and not given:
-        more = (
-            "A --target buys a longer search"
-            if spec.target is None
-            else "Ask for one with --degree"
-        )
-        if tried:
-            yield f"The search stopped at its budget, with larger templates untried. {more}."
-        else:
-            yield f"Even the smallest polynomial template is past the search's budget. {more}."
-    elif not given and (tried or len(solved) == len(finished)):
-        easier = "longer" if problem.must_arrive else "shorter"
-        why = "Larger templates stopped helping" if len(tried) > 1 else "Nothing is left to try"
-        yield f"{why}. A smaller initial set or a {easier} horizon may help."
+
+
+def cause_is_known(result: Result, ending: Ending) -> bool:
+    """Whether a search fell short for a reason that no other choice of method would remove."""
+    blows_up = Trait.BLOW_UP in result.problem.traits and result.bound == 0
+    return blows_up or ending in (Ending.TIME_LIMIT, Ending.INTERRUPTED)
 
 
 def _out_of_time(problem: Problem, attempts: Sequence[Attempt]) -> str:
@@ -94,12 +72,6 @@ def _out_of_time(problem: Problem, attempts: Sequence[Attempt]) -> str:
     return f"{advice}."
 
 
-def _lands_anywhere(problem: Problem) -> bool:
-    system = problem.system
-    leaps = system.is_polynomial and not system.continuous and not system.is_deterministic
-    return leaps and problem.on_exit is not OnExit.ASSUME and Interval() in landing(problem, 1)
-
-
 def _why_nothing(problem: Problem, solved: Sequence[Attempt]) -> Iterator[str]:
     if any(a.outcome is Outcome.UNVERIFIED and a.solver_bound for a in solved):
         yield (
@@ -107,9 +79,7 @@ def _why_nothing(problem: Problem, solved: Sequence[Attempt]) -> Iterator[str]:
             "the report as solver_bound: they are unverified, and may be false."
         )
     else:
-        yield "The search found no certificate with a bound above 0 among the templates tried."
-    if any(a.solver != "block" for a in solved if a.candidate.family != GAUSSIAN):
-        yield "The block method is more accurate: try --solver block."
+        yield "The search found no certificate with a bound above 0 among those tried."
     if problem.horizon is None and not problem.must_arrive and not problem.system.is_deterministic:
         example = "10" if problem.system.continuous else "1000"
         yield (

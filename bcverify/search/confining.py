@@ -13,31 +13,34 @@ from bcverify.model.system import System
 from bcverify.numeric.floats import to_exact, to_float
 from bcverify.rules import Confinement
 from bcverify.search import settings
-from bcverify.search.part import Terms
-from bcverify.search.site import Site
+from bcverify.search.deferred import defer
+from bcverify.search.derivation import apply_rule
+from bcverify.search.subproblem import Subproblem
 
 _STEP, _STEPS = 1.1, 300
 
 
-def confine_inner_noise(site: Site) -> None:
-    """No family covers it, so this is the only way. Other widths are offered."""
-    problem, laws = site.problem, laws_of(site.problem.system)
+def confine_inner_noise(subproblem: Subproblem) -> None:
+    """No family covers it, so this is the only way. Other widths are deferred."""
+    problem, laws = subproblem.problem, laws_of(subproblem.problem.system)
     chosen = inner_noise(problem.system)
     first, *others = (confinement(problem, chosen, risk) for risk in settings.TAILS)
-    site.apply(first, 0.5, forced=True)
+    apply_rule(subproblem, first, 0.5, forced=True)
     if problem.horizon is not None and not all(laws[i].support().ends for i in chosen):
         for rule in others:
-            site.offer(Terms(3 * settings.OVERHEAD, 1.0), partial(site.apply, rule, 0.5))
+            then = partial(apply_rule, subproblem, rule, 0.5)
+            defer(subproblem, "the rule confinement", (3 * settings.OVERHEAD, 1.0), then)
 
 
-def confine_bounded_noise(site: Site) -> None:
-    """It costs nothing, and what is left may be safe for certain."""
-    system = site.problem.system
-    if site.may(Confinement) and not system.is_deterministic and site.size <= settings.FEW_STATES:
+def confine_bounded_noise(subproblem: Subproblem) -> None:
+    """It adds no risk, and what is left may be safe for certain."""
+    system, few = subproblem.problem.system, subproblem.states <= settings.FEW_STATES
+    if subproblem.may_use(Confinement) and not system.is_deterministic and few:
         laws = laws_of(system)
         if all(law.support().ends for law in laws.values()):
-            apply = partial(site.apply, confinement(site.problem, laws, 0.0))
-            site.offer(Terms(settings.OVERHEAD, settings.SURE_GAIN), apply, sure=True)
+            then = partial(apply_rule, subproblem, confinement(subproblem.problem, laws, 0.0))
+            estimate = settings.OVERHEAD, settings.GAINS["confinement"]
+            defer(subproblem, "the rule confinement", estimate, then, may_prove_one=True)
 
 
 def laws_of(system: System) -> dict[int, Distribution]:

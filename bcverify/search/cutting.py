@@ -1,55 +1,51 @@
 """When to apply the rule Starts, and where to cut."""
 
+from functools import partial
 from math import inf, log
 
 from bcverify.model.problem import Problem, extent
 from bcverify.rules import Region, Starts
 from bcverify.search import settings
-from bcverify.search.leaves import Leaves, room_beside_degrees
-from bcverify.search.part import Terms
-from bcverify.search.site import Site
+from bcverify.search.deferred import SecondsAndGain, defer
+from bcverify.search.derivation import derive
+from bcverify.search.prover import best_prover, provers_of
+from bcverify.search.subproblem import Subproblem
 from bcverify.search.survey import Survey
 
 
-def offer_a_cut(site: Site, seen: Survey) -> None:
+def add_a_cut(subproblem: Subproblem, survey: Survey) -> None:
     """The pieces of X0 come apart first. Then it is halved where the start matters most."""
-    problem, gain = site.problem, settings.GAINS["starts"]
+    problem, influence = subproblem.problem, survey.start_influence
+    cuts_so_far = len(subproblem.risks_before_cuts)
     if 1 < len(problem.initial) <= settings.MOST_PIECES:
         rule, count, gain = Starts(), len(problem.initial), settings.GAINS["pieces"]
-    elif (cut := _halving(problem, int(seen.sway.argmax()))) and len(
-        site.cuts
-    ) < settings.MOST_CUTS:
-        rule, count, gain = cut, 2, gain * min(float(seen.sway.sum()), 1.0) ** 0.5
+    elif cuts_so_far < settings.MOST_CUTS and (cut := _halving(problem, int(influence.argmax()))):
+        rule, count = cut, 2
+        gain = settings.GAINS["starts"] * min(float(influence.sum()), 1.0) ** 0.5
     else:
         return
 
-    def terms() -> Terms | None:
-        if lead := site.lead:
-            expected = min(gain * room_beside_degrees(site.part), _last_cuts_paid(site))
-            seconds = count * site.seconds(lead.climb.base.candidate) + settings.OVERHEAD
-            return Terms(seconds, expected) if expected >= settings.LEAST_GAIN else None
-        given = site.brief.options.degree and site.brief.options.ell
-        blind = (
-            site.part.misses >= (1 if given else 3)
-            and gain >= 1
-            and len(site.cuts) < settings.BLIND_CUTS
-        )
-        return Terms(count * settings.OVERHEAD * 4, gain / 4) if blind else None
+    def estimate() -> SecondsAndGain | None:
+        if best := best_prover(subproblem):
+            discounted = gain * subproblem.discount_for_new_approaches
+            expected = min(discounted, _gain_of_last_cut(subproblem))
+            seconds = count * best.to_repeat()[0] + settings.OVERHEAD
+            return (seconds, expected) if expected >= settings.LEAST_GAIN else None
+        stuck = subproblem.misses >= (1 if subproblem.context.options.is_fixed else 3)
+        worth_a_try = stuck and gain >= 1 and cuts_so_far < settings.BLIND_CUTS
+        return (count * settings.OVERHEAD * 4, gain / 4) if worth_a_try else None
 
     def cut_up() -> None:
-        lead = site.lead
-        cuts = (*site.cuts, float(1 - lead.climb.base.bound) if lead else inf)
-        found = [a.best for a in site.part.approaches if isinstance(a, Leaves) and a.best]
-        lost = (
-            any(a.candidate.regions for a in found)
-            and lead
-            and not lead.climb.base.candidate.regions
-        )
-        rules = (Region, Starts) if Region in site.rules and not lost else (Starts,)
-        changes = {"rules": rules, "model": lead, "cuts": cuts}
-        site.derive(rule, lambda part, label, _: site.below(part, label, 1.0, **changes))
+        best = best_prover(subproblem)
+        risks = (*subproblem.risks_before_cuts, best.to_repeat()[1] if best else inf)
+        tried = any(prover.proof and prover.uses_regions for prover in provers_of(subproblem))
+        regions_lost = tried and best and not best.uses_regions
+        rules = (Region, Starts) if Region in subproblem.rules and not regions_lost else (Starts,)
+        side = partial(subproblem.child, rules=rules, cut_from=best, risks_before_cuts=risks)
+        derive(subproblem, rule, lambda part, label, _: side(part, label))
 
-    site.offer(terms, cut_up, problem.system.is_deterministic)
+    deterministic = problem.system.is_deterministic
+    defer(subproblem, "the rule starts", estimate, cut_up, may_prove_one=deterministic)
 
 
 def _halving(problem: Problem, axis: int) -> Starts | None:
@@ -57,12 +53,11 @@ def _halving(problem: Problem, axis: int) -> Starts | None:
     return Starts((axis, (min(ends) + max(ends)) / 2)) if len(set(ends)) > 1 else None
 
 
-def _last_cuts_paid(site: Site) -> float:
+def _gain_of_last_cut(subproblem: Subproblem) -> float:
     """The best guide to the next cut. With several axes, one cut that fails says too little."""
-    own = next(approach for approach in site.part.approaches if isinstance(approach, Leaves))
-    first = next(iter(own.climb.attempts.values()), None)
-    if not (site.model and first and first.proof):
+    first, risks = provers_of(subproblem)[0].first, subproblem.risks_before_cuts
+    if not (subproblem.cut_from and first and first.bound):
         return inf
-    paid = log(site.cuts[-1] / max(float(1 - first.bound), 1e-300))
-    patient = site.size > 1 and (len(site.cuts) < 2 or site.cuts[-2] > 1.2 * site.cuts[-1])
-    return max(paid, 0.0) + 1.5 * settings.LEAST_GAIN * patient
+    paid = max(log(risks[-1] / max(float(1 - first.bound), 1e-300)), 0.0)
+    patient = subproblem.states > 1 and (len(risks) < 2 or risks[-2] > 1.2 * risks[-1])
+    return paid + 1.5 * settings.LEAST_GAIN if patient else paid

@@ -9,7 +9,7 @@ from flint import fmpq
 from bcverify.model.interval import Interval
 from bcverify.model.limits import LimitError
 from bcverify.model.problem import OnExit, Problem
-from bcverify.search.result import Result, Status
+from bcverify.proof.verdict import Status, Verdict
 from bcverify.simulation.effort import afforded, scouted
 from bcverify.simulation.estimate import (
     Estimate,
@@ -21,7 +21,7 @@ from bcverify.simulation.estimate import (
     values_text,
 )
 from bcverify.simulation.monte_carlo import faithful_simulator, measure
-from bcverify.simulation.runs import Budget, End
+from bcverify.simulation.runs import Allowance, End
 from bcverify.simulation.simulator import Simulator
 from bcverify.spec.errors import InputError
 from bcverify.workers.executor import Stopped
@@ -39,7 +39,7 @@ _LATE = 0.01
 
 
 def diagnose(
-    result: Result, target: fmpq | None = None, limit: TimeLimit | None = None
+    result: Verdict, target: fmpq | None = None, limit: TimeLimit | None = None
 ) -> list[str]:
     """Sentences for the summary; none when the problem cannot be simulated, or not in time."""
     limit = limit or TimeLimit()
@@ -47,7 +47,7 @@ def diagnose(
         return []
     run = TimeLimit(max(limit.seconds_left, 0) + _GRACE, limit.interrupt).run
     try:
-        if result.bound > 0 and result.bound >= (target or 0):
+        if result.meets(target):
             return run(_glance_at_exits, result.problem)
         seconds = min(max(limit.seconds_left, _HURRIED), _SECONDS)
         return run(_explain, result.problem, result.bound > 0, float(target or 0), seconds)
@@ -69,7 +69,7 @@ def _glance_at_exits(problem: Problem) -> list[str]:
     simulator, rng = faithful_simulator(problem), np.random.default_rng(0)
     count = min(_GLANCE_RUNS, max(simulator.motion.cost.break_even, 4))
     runs = simulator.launch(simulator.spread(rng, count, _GLANCE_STARTS), watched=True)
-    budget = Budget(_GLANCE_SECONDS)
+    budget = Allowance(_GLANCE_SECONDS)
     until = simulator.explore(rng, runs, _first(simulator, _GLANCE_STEPS), budget)
     left = float(np.mean(runs.ends == End.LEFT))
     return exit_warnings(problem, left, span_text(problem, until))
@@ -77,7 +77,7 @@ def _glance_at_exits(problem: Problem) -> list[str]:
 
 def _explain(problem: Problem, proved: bool, target: float, seconds: float) -> list[str]:
     simulator = faithful_simulator(problem)
-    motion, aim, budget = simulator.motion, simulator.horizon, Budget(seconds / 3)
+    motion, aim, budget = simulator.motion, simulator.horizon, Allowance(seconds / 3)
     near = aim < motion.longest * budget.seconds / motion.cost.seconds(0)
     until, cost = scouted(simulator, aim if near else _first(simulator, _STEPS), aim, budget)
     left = seconds - budget.spent.seconds(1)
@@ -87,7 +87,7 @@ def _explain(problem: Problem, proved: bool, target: float, seconds: float) -> l
     seen = f"from the worst start found ({values_text(found.start)}), {_outcome(found, span)}"
     return [
         *_verdict(found, problem, seen, proved, target),
-        *_blame(found, problem, target, Budget(seconds / 3)),
+        *_blame(found, problem, target, Allowance(seconds / 3)),
         *exit_warnings(problem, found.left, span),
     ]
 
@@ -124,20 +124,20 @@ def _verdict(
     return [f"{verdict}: {seen}.{ceiling}", *caveats(found, problem, proved)]
 
 
-def _blame(found: Estimate, problem: Problem, target: float, budget: Budget) -> list[str]:
+def _blame(found: Estimate, problem: Problem, target: float, budget: Allowance) -> list[str]:
     if found.on_the_way is None or found.estimate == 1:
         return []
     if found.failed - found.overflowed > found.on_the_way + found.overflowed:
         blame = "Failing is to blame, rather than not arriving."
         useless = problem.horizon is not None and not found.on_the_way
-        return [blame + " A later deadline would not help." * useless]
+        return [f"{blame} A later deadline would not help." if useless else blame]
     blame = "Not arriving is to blame, rather than failing."
     if problem.horizon is None or found.unfinished:
         return [blame]
     return [f"{blame} {_deadline(problem, target, budget)}"]
 
 
-def _deadline(problem: Problem, target: float, budget: Budget) -> str:
+def _deadline(problem: Problem, target: float, budget: Allowance) -> str:
     """Follow runs from several starts past the horizon."""
     simulator, rng = Simulator(replace(problem, horizon=None)), np.random.default_rng(0)
     starts = simulator.spread(rng, 0, 2 * _GLANCE_STARTS)

@@ -1,17 +1,18 @@
 """One spec's search under way. Its tasks may end in any order, and are recorded in one."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event, Lock
 from typing import Any
 
 from flint import fmpq
 
+from bcverify.report.result import Attempt, Outcome, Result
 from bcverify.search import settings
 from bcverify.search.advice import Ending, advise
 from bcverify.search.planner import Planner
-from bcverify.search.result import Attempt, Outcome, Result
-from bcverify.search.tasks import Solve, Task
+from bcverify.search.tasks import ProofTask, Task
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
 from bcverify.workers.executor import (
@@ -48,17 +49,24 @@ class Search:
 
     `cut` says why it ended before its time, and is empty if it did not. `error` is the bad input
     that ended it, such as a solver with no licence. Any thread may read `bound`, the best so far,
-    and `parts_left`, the number of tasks that the plan under way still waits for.
+    and `parts_left`, the number of tasks that the best proposal still waits for.
     """
 
-    def __init__(self, spec: Spec, solver: str = "auto", limit: TimeLimit | None = None) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        solver: str = "auto",
+        limit: TimeLimit | None = None,
+        explain: Callable[[str], None] | None = None,
+    ) -> None:
+        self._explain = explain
         self.spec, self._solver, self._limit = spec, solver, limit or TimeLimit()
         self.cut, self.bound, self.parts_left = "", fmpq(0), 0
         self.error: InputError | None = None
         self.running: dict[Task, tuple[Ticket, float]] = {}
         self._planner: Planner | None = None
         self._upcoming: list[Task] = []
-        self._leading: list[Task] = []
+        self._chosen: list[Task] = []
         self._held: dict[Task, Any] = {}
         self._failures: list[str] = []
         self._woken = Event()
@@ -85,7 +93,7 @@ class Search:
         return self._result()
 
     def _search(self, slots: Slots) -> None:
-        self._planner = planner = self._limit.run(Planner, self.spec, self._solver)
+        self._planner = planner = self._limit.run(Planner, self.spec, self._solver, self._explain)
         while self._follow(planner):
             if self._limit.reason:
                 raise Stopped(self._limit.reason)
@@ -101,15 +109,15 @@ class Search:
 
     def _follow(self, planner: Planner) -> bool:
         """Take note of the plan, and say whether anything is left to do."""
-        self._upcoming, self._leading = planner.upcoming(), planner.leading
-        self.bound = 1 - planner.best.risk if planner.best else fmpq(0)
-        self.parts_left = len(self._leading)
+        self._upcoming, self._chosen = planner.upcoming(), planner.chosen()
+        self.bound = planner.best.bound if planner.best else fmpq(0)
+        self.parts_left = len(self._chosen)
         return bool(self._upcoming)
 
     @property
     def _due(self) -> set[Task]:
         """The tasks that are no guess."""
-        return {*self._upcoming[:1], *self._leading}
+        return {*self._upcoming[:1], *self._chosen}
 
     @property
     def _is_calm(self) -> bool:
@@ -150,7 +158,7 @@ class Search:
                 answer = ticket.collect()
             except WorkerFailed as error:
                 answer = task.unanswered(Outcome.ERROR, str(error), time.monotonic() - started)
-                if not isinstance(task, Solve):  # no attempt will tell of it
+                if not isinstance(task, ProofTask):  # no attempt will tell of it
                     self._failures.append(f"The search tried {task}, but {error}.")
             if doubted:
                 slow = isinstance(answer, Attempt) and answer.seconds > settings.LARGE
@@ -164,7 +172,7 @@ class Search:
             seconds = time.monotonic() - started
             self._held[task] = task.unanswered(Outcome.STOPPED, self.cut, seconds)
         self.running.clear()
-        for task in self._leading[:1]:  # the report names what was waiting for a worker
+        for task in self._chosen[:1]:  # the report names what was waiting for a worker
             self._held.setdefault(task, task.unanswered(Outcome.STOPPED, self.cut, 0.0))
 
     def _result(self) -> Result:

@@ -1,55 +1,59 @@
-"""Which approaches a part gets."""
+"""Which approaches a subproblem gets."""
 
-from bcverify.families import GAUSSIAN
+from functools import partial
+
 from bcverify.model.traits import Trait
 from bcverify.rules import Failures, Region, Starts
-from bcverify.search import confining, cutting, failing, templates
-from bcverify.search.site import Site
-from bcverify.search.survey import Survey
+from bcverify.search import confining, cutting, failing, narrowing
+from bcverify.search.deferred import after_survey
+from bcverify.search.finder import Finder, families_for
+from bcverify.search.subproblem import Subproblem
 
 
-def equip(site: Site) -> None:
-    traits = site.problem.traits
+def add_approaches(subproblem: Subproblem) -> None:
+    traits = subproblem.problem.traits
     if Trait.INNER_NOISE in traits:
-        confining.confine_inner_noise(site)
+        confining.confine_inner_noise(subproblem)
     elif Trait.BLOW_UP in traits:
-        site.look(lambda seen: templates.add_regions(site, seen), first=True)
-    elif site.model:
-        site.follow(site.model)
-        site.look(lambda seen: _refine(site, seen))
+        after_survey(subproblem, partial(narrowing.add_regions, subproblem), urgent=True)
+    elif subproblem.cut_from:
+        subproblem.approaches.append(subproblem.cut_from.follower(subproblem))
+        after_survey(subproblem, partial(_add_refinements, subproblem))
     else:
-        templates.add_gaussian(site)
-        _add_polynomials(site)
-        failing.part_with_arrival(site)
-        confining.confine_bounded_noise(site)
-    if site.may(Failures):
-        failing.part_the_failures(site)
+        _add_provers(subproblem)
+        failing.separate_arrival(subproblem)
+        confining.confine_bounded_noise(subproblem)
+    if subproblem.may_use(Failures):
+        failing.separate_failures(subproblem)
 
 
-def _add_polynomials(site: Site) -> None:
-    """Times are chosen from runs. A rule's part may be hopeless, which runs show at little cost."""
+def _add_provers(subproblem: Subproblem) -> None:
+    """Those of each method: at once, or after the survey if they need it."""
+    now: list[tuple[Finder, list[str]]] = []
+    later: list[tuple[Finder, list[str]]] = []
+    for finder, families in families_for(subproblem.context, subproblem.problem):
+        (later if finder.needs_survey(subproblem) else now).append((finder, families))
 
-    def add(seen: Survey | None) -> None:
-        templates.add_polynomials(site, seen)
-        _refine(site, seen)
+    def add(chosen: list[tuple[Finder, list[str]]]) -> None:
+        for finder, families in chosen:
+            subproblem.approaches += finder.provers(subproblem, families) if families else ()
 
-    if site.brief.options.family == (GAUSSIAN,) and not site.brief.refines:
+    def surveyed() -> None:
+        add(later)
+        _add_refinements(subproblem)
+
+    add(now)
+    if later or subproblem.context.refines:
+        after_survey(subproblem, surveyed, urgent=bool(later))
+
+
+def _add_refinements(subproblem: Subproblem) -> None:
+    """The rules whose choices come from the survey."""
+    if not (survey := subproblem.survey):
         return
-    if (site.part.label and not site.hint) or {
-        Trait.CONTINUOUS,
-        Trait.DEADLINE,
-    } & site.problem.traits:
-        site.look(add, first=True)
-    else:
-        templates.add_polynomials(site, None)
-        if site.brief.refines:
-            site.look(lambda seen: _refine(site, seen))
-
-
-def _refine(site: Site, seen: Survey | None) -> None:
-    if site.may(Region):
-        templates.add_regions(site, seen)
-    if seen and site.may(Region) and site.may(Failures):
-        failing.narrow_and_part(site, seen)
-    if seen and site.may(Starts):
-        cutting.offer_a_cut(site, seen)
+    if subproblem.may_use(Region):
+        narrowing.add_regions(subproblem)
+        if subproblem.may_use(Failures):
+            failing.narrow_and_separate(subproblem, survey)
+    if subproblem.may_use(Starts):
+        cutting.add_a_cut(subproblem, survey)

@@ -1,21 +1,21 @@
-"""The work that a search hands to workers. A task loads the solvers only where it runs."""
+"""The work that a search hands to workers. A task loads its libraries only where it runs."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any
 
+from flint import fmpq
+
+from bcverify.model.errors import Rejected
 from bcverify.model.problem import Problem
-from bcverify.proof.certificate import Certificate
-from bcverify.proof.checker import Proof, check_certificate
 from bcverify.proof.refutation import Counterexample, check_refutation
-from bcverify.proof.tree import check_leaf
-from bcverify.search.result import Attempt, Outcome
-from bcverify.sos.candidate import Candidate
+from bcverify.proof.tree import check_tree
+from bcverify.report.result import Attempt, Candidate, Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class Task(ABC):
-    """`seconds` is its estimated cost."""
+    """Work on a problem, with its estimated cost. It and its answer must survive pickling."""
 
     problem: Problem
     seconds: float
@@ -33,48 +33,43 @@ class Task(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Solve(Task):
-    """A solve may end once its risk is below `enough`, or cannot get below `hopeless`."""
+class ProofTask(Task):
+    """A method's attempt to prove the problem with one candidate."""
 
     candidate: Candidate
-    enough: float = 0.0
-    hopeless: float = 1.0
+
+    @abstractmethod
+    def attempt(self, threads: int) -> Attempt:
+        """The answer must not depend on `threads`. `guarded` makes outcomes of the usual errors."""
 
     def __call__(self, threads: int) -> Attempt:
-        from bcverify.search.attempt import run_attempt
+        from bcverify.search.guard import guarded
 
-        return run_attempt(self.problem, self.candidate, threads, self.enough, self.hopeless)
+        return guarded(self.candidate, lambda: self.attempt(threads))
 
     def __str__(self) -> str:
         return str(self.candidate)
 
     def unanswered(self, outcome: Outcome, reason: str, seconds: float) -> Attempt:
-        return Attempt(self.candidate, self.candidate.solver, outcome, reason, seconds)
+        return Attempt(self.candidate, outcome, reason, seconds=seconds)
 
     def rechecked(self, answer: Attempt) -> Attempt:
-        claims = answer.proof is not None or answer.outcome is Outcome.PROVED
-        attempt, leaf = replace(answer, candidate=self.candidate, proof=None), answer.certificate
-        if leaf is None:
-            return _unverified(attempt, "it came without a certificate") if claims else attempt
+        attempt = replace(answer, candidate=self.candidate, proof=None, bound=fmpq(0))
         try:
-            if isinstance(leaf, Certificate):
-                proof = check_certificate(self.problem, leaf)
-            else:
-                proof = Proof(1 - check_leaf(self.problem, leaf).risk, None)
-        except Exception as error:  # no reader has vetted this certificate's structure
-            return _unverified(attempt, str(error))
-        if not proof.bound:
-            return replace(attempt, outcome=Outcome.NO_BOUND, certificate=None)
-        return replace(attempt, proof=proof, outcome=Outcome.PROVED)
-
-
-def _unverified(attempt: Attempt, why: str) -> Attempt:
-    reason = f"the worker's answer failed the local check: {why}"
-    return replace(attempt, outcome=Outcome.UNVERIFIED, reason=reason, certificate=None)
+            if answer.proof is not None:
+                return attempt.with_proof(check_tree(self.problem, answer.proof.node))
+            if answer.outcome is Outcome.PROVED or answer.bound:
+                raise Rejected("it came without a certificate")
+        except Exception as error:  # no reader has vetted this proof's structure
+            reason = f"the worker's answer failed the local check: {error}"
+            return replace(attempt, outcome=Outcome.UNVERIFIED, reason=reason)
+        return attempt
 
 
 @dataclass(frozen=True, eq=False)
-class Refute(Task):
+class RefutationTask(Task):
+    """The hunt for a run that surely fails."""
+
     def __call__(self, threads: int) -> Counterexample | None:
         from bcverify.search.counterexample import find_counterexample
 
@@ -93,15 +88,15 @@ class Refute(Task):
 
 
 @dataclass(frozen=True, eq=False)
-class Look(Task):
-    """`reach` is the number of steps that runs are followed for."""
+class SurveyTask(Task):
+    """The simulation of a few runs, for at most this many steps."""
 
-    reach: int
+    steps: int
 
     def __call__(self, threads: int) -> Any:
-        from bcverify.search.survey import survey
+        from bcverify.search.survey import take_survey
 
-        return survey(self.problem, self.reach)
+        return take_survey(self.problem, self.steps)
 
     def __str__(self) -> str:
         return "a few runs"

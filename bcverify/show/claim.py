@@ -6,10 +6,9 @@ from flint import fmpq
 
 from bcverify.model.problem import OnExit, Problem
 from bcverify.proof.refutation import Counterexample
+from bcverify.proof.verdict import Status, Verdict
 from bcverify.report.rounding import format_bound
-from bcverify.search.result import Result, Status
 from bcverify.show.outline import outline
-from bcverify.show.parts import best_of
 from bcverify.show.wording import listed
 from bcverify.spec.printing import format_number
 from bcverify.spec.quoting import label
@@ -30,48 +29,40 @@ _ON_EXIT = {
 
 def success(problem: Problem) -> str:
     """What a run must do, as in "a run stays safe for 10 steps"."""
-    horizon = problem.horizon
+    horizon, arrives = problem.horizon, problem.must_arrive
     if horizon is None:
-        return (
-            "eventually reaches the goal safely"
-            if problem.must_arrive
-            else "stays safe for all time"
-        )
+        return "eventually reaches the goal safely" if arrives else "stays safe for all time"
     if problem.system.continuous:
         time = f"time {format_number(fmpq(horizon))}"
-        return (
-            f"reaches the goal safely by {time}"
-            if problem.must_arrive
-            else f"stays safe up to {time}"
-        )
-    steps = f"{horizon} step{'s' * (horizon != 1)}"
-    if problem.must_arrive:
+        return f"reaches the goal safely by {time}" if arrives else f"stays safe up to {time}"
+    steps = "1 step" if horizon == 1 else f"{horizon} steps"
+    if arrives:
         return f"reaches the goal safely within {steps}"
     return f"stays safe for {steps}" if horizon else "stays safe at time 0"
 
 
-def describe(result: Result) -> Iterator[str]:
+def describe(result: Verdict) -> Iterator[str]:
     problem = result.problem
     if result.status is Status.REFUTED and result.counterexample:
         yield _refutation(problem, result.counterexample)
-    elif best := best_of(result):
+    elif best := result.best:
         chance = "1" if result.bound == 1 else f"at least {format_bound(result.bound)}"
-        hostile = ", whatever the disturbances do" * bool(problem.system.disturbances)
+        hostile = ", whatever the disturbances do" if problem.system.disturbances else ""
         yield (
             f"From every start in the initial set, a run {success(problem)} "
             f"with probability {chance}{hostile}."
         )
         yield f"{_ON_EXIT[problem.on_exit]} (on_exit: {problem.on_exit})."
         yield from outline(best)
-        if not result.tree and result.proof and result.proof.paper_bound is not None:
-            paper = format_bound(result.proof.paper_bound)
+        if not result.tree and result.paper_bound is not None:
+            paper = format_bound(result.paper_bound)
             yield f"The paper's formula gives {paper} on the same certificate (paper_bound)."
     else:
         doing = success(problem).replace("reaches", "reaching").replace("stays", "staying")
         yield f"No bound above 0 is proved on {doing}."
 
 
-def conditions(result: Result) -> str | None:
+def conditions(result: Verdict) -> str | None:
     """What a conditional bound rests on."""
     if result.status is not Status.CONDITIONAL:
         return None
@@ -79,8 +70,9 @@ def conditions(result: Result) -> str | None:
         f"This bound is for the problem with {listed([*map(label, result.problem.rounded)])} "
         "rounded to 30 digits. Write rational numbers there for a proof without that condition."
     )
-    assumed = result.problem.on_exit is OnExit.ASSUME
-    return " ".join([_ASSUMED] * assumed + [rounded] * bool(result.problem.rounded))
+    if result.problem.on_exit is not OnExit.ASSUME:
+        return rounded
+    return f"{_ASSUMED} {rounded}" if result.problem.rounded else _ASSUMED
 
 
 def _refutation(problem: Problem, failure: Counterexample) -> str:

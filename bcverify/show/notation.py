@@ -9,9 +9,7 @@ from flint import fmpq
 
 from bcverify.model.formula import Atom, Call, Formula
 from bcverify.model.interval import Interval
-from bcverify.model.operators import Generator
 from bcverify.model.sets import Piece
-from bcverify.proof.obligations import Obligation
 from bcverify.spec.printing import Printer, Syntax
 
 DIGITS = 12
@@ -33,7 +31,10 @@ def _decimal(x: fmpq, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
 
 
 class Notation(Syntax):
-    """Plain text. A long number is cut short, and ends in dots. `terse` shortens long lists."""
+    """How to write mathematics as plain text. A long number is cut short, and ends in dots.
+
+    `terse` shortens long lists.
+    """
 
     at_most, about, comma = "<=", "~=", ","
     state, initial, unsafe, goal = "X", "X0", "Xu", "Xg"
@@ -127,18 +128,6 @@ class Notation(Syntax):
         return (
             f"{name} = {low[0]}" if side.is_point else f" {self.at_most} ".join([*low, name, *high])
         )
-
-    def inequality(self, obligation: Obligation) -> str:
-        if obligation.role is None:
-            terms = [(weight, [self.symbol(name)]) for weight, name, _ in obligation.summands]
-            left, right = self.total(terms), self.formula(-Formula.of(obligation.offset))
-            return " ".join([*left, self.at_least, *right])
-        (_, function, steps), *bound = obligation.summands
-        letter = "L" if isinstance(obligation.operator, Generator) else "P"
-        operator = [] if steps == 0 else [letter if steps == 1 else self.power(letter, steps)]
-        terms = [(weight, [self.symbol(name)]) for weight, name, _ in bound]
-        right = self.total([*terms, (Formula.of(obligation.offset)[()], [])])
-        return " ".join([*operator, self.symbol(function), self.at_most, *right])
 
 
 class Abridged(Printer):

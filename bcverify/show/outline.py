@@ -6,32 +6,34 @@ from itertools import pairwise
 
 from flint import fmpq
 
-from bcverify.families import GAUSSIAN
-from bcverify.families.gaussian.tails import Tails
 from bcverify.model.traits import Trait
-from bcverify.proof.certificate import Certificate
-from bcverify.proof.tree import Checked, Inference
+from bcverify.proof.leaf import checker
+from bcverify.proof.node import Checked, Inference, Leaf
 from bcverify.report.rounding import format_risk
 from bcverify.report.tree import numbered
 from bcverify.rules import Confinement, Failures, Projection, Region, Rule, Starts
 from bcverify.show import wording
+from bcverify.show.display import display, title
 from bcverify.show.parts import Branch
-from bcverify.show.wording import counted, listed, title
+from bcverify.show.wording import listed
+from bcverify.spec.quoting import counted
 
-_CHECKED = "checked in exact arithmetic"
 _ALIKE = fmpq(99, 100)
 """Failures with at least this share of the worst one's risk limit the bound as much."""
 
-Split = tuple[fmpq, fmpq] | None
+FailingAndLate = tuple[fmpq, fmpq] | None
 
 
 def outline(proof: Checked) -> Iterator[str]:
     nodes = list(numbered(proof))
-    if isinstance(proof.node, Inference):
-        yield f"Proof: {', '.join(_steps(nodes))}; {_tally(nodes)}, {_CHECKED}."
+    leaves = [checked.node for checked in nodes if checked.is_leaf]
+    how = listed(sorted({checker(leaf.method).arithmetic for leaf in leaves}))
+    if not proof.is_leaf:
+        yield f"Proof: {', '.join(_steps(nodes))}; {_tally(leaves)}, checked {how}."
+    elif gloss := display(proof.node.method).gloss:
+        yield f"Certificate: {title(proof.node)} ({gloss}); checked {how}."
     else:
-        tails = " (a sum of normal tails)" * isinstance(proof.node, Tails)
-        yield f"Certificate: {title(proof.node)}{tails}; {_CHECKED}."
+        yield f"Certificate: {title(proof.node)}; checked {how}."
     if not proof.risk:
         return
     if proof.problem.must_arrive and (split := _split(proof, {})):
@@ -81,24 +83,24 @@ def _steps(nodes: Sequence[Checked]) -> Iterator[str]:
         yield "the state set is narrowed"
 
 
-def _tally(nodes: Sequence[Checked]) -> str:
-    leaves = [checked.node for checked in nodes if not isinstance(checked.node, Inference)]
+def _tally(leaves: Sequence[Leaf]) -> str:
     if len(leaves) == 1:
         return f"one certificate ({title(leaves[0])})"
-    families = Counter(x.family if isinstance(x, Certificate) else GAUSSIAN for x in leaves)
+    families = Counter(leaf.family for leaf in leaves)
     kinds = [f"{n:,} {name}" if len(families) > 1 else name for name, n in families.most_common()]
-    degree = max((leaf.degree for leaf in leaves if isinstance(leaf, Certificate)), default=0)
-    return (
-        f"{len(leaves):,} certificates ({listed(kinds)}{f', degree up to {degree}' * (degree > 0)})"
+    sizes = (
+        display(method).size([leaf for leaf in leaves if leaf.method == method])
+        for method in sorted({leaf.method for leaf in leaves})
     )
+    return f"{len(leaves):,} certificates ({', '.join([listed(kinds), *filter(None, sizes)])})"
 
 
-def _split(checked: Checked, known: dict[Checked, Split]) -> Split:
+def _split(checked: Checked, known: dict[Checked, FailingAndLate]) -> FailingAndLate:
     """The risks of failing and of not arriving, where the proof has them apart."""
     problem, node = checked.problem, checked.node
     if not problem.must_arrive or not checked.risk:
         return checked.risk, fmpq(0)
-    if not (count := len(problem.unsafe) + len(problem.failing_faces)):
+    if not (count := len(problem.ways_to_fail) - 1):
         return fmpq(0), checked.risk
     if not isinstance(node, Inference):
         # The shares are those of the piece of X0 that is worst in all, and maybe not in each.
@@ -128,13 +130,15 @@ def _limits(root: Branch) -> Iterator[str]:
             i, side = max(rule.intervals, key=lambda pair: Confinement((pair,)).tails(system))
             yield f"draws of {system.names[i]} outside {wording.interval(side)}"
             return
-    problem, tails, shares = path[-1].problem, path[-1].checked.node, path[-1].checked.shares
-    if isinstance(tails, Tails) and len(shares) > 1:
-        yield wording.hazard_name(problem, tails, shares.index(max(shares))) + _share(shares)
+    problem, leaf, shares = path[-1].problem, path[-1].checked.node, path[-1].checked.shares
+    if len(shares) > 1:
+        largest = shares.index(max(shares))
+        yield display(leaf.method).share_name(problem, leaf, largest) + _share(shares)
 
 
 def _share(risks: Sequence[fmpq]) -> str:
     worst = max(risks)
     others = sum(risk >= _ALIKE * worst for risk in risks) - 1
-    alike = f", and about as much for {'each of ' * (others > 1)}{counted(others, 'other')}"
-    return f" (a risk of {format_risk(worst)}{alike * (others > 0)})"
+    whom = "1 other" if others == 1 else f"each of {others:,} others"
+    alike = f", and about as much for {whom}" if others else ""
+    return f" (a risk of {format_risk(worst)}{alike})"

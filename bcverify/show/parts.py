@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from bcverify.model.problem import Problem
-from bcverify.proof.tree import Checked, Inference
+from bcverify.proof.node import Checked, Inference
+from bcverify.proof.verdict import Verdict
 from bcverify.report.tree import numbered
 from bcverify.rules import Projection, Rule, Starts
-from bcverify.search.result import Result
+from bcverify.show.display import display, title
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import quote
 
@@ -74,32 +75,25 @@ def _projected(checked: Checked) -> Checked:
     return checked.parts[0] if projects else checked
 
 
-def whole_of(result: Result) -> Checked | None:
-    """The certificate of polynomials for the whole problem, if it proves a bound."""
-    if result.certificate and result.proof and result.proof.bound:
-        return Checked(result.problem, result.certificate, 1 - result.proof.bound)
-    return None
+def whole_of(result: Verdict) -> Checked | None:
+    """The certificate for the whole problem, if it proves a bound."""
+    return result.whole if result.whole and result.whole.bound else None
 
 
-def best_of(result: Result) -> Checked | None:
-    """The proof that sets the bound, if that is above 0."""
-    proofs = (proof for proof in (whole_of(result), result.tree) if proof and proof.risk < 1)
-    return min(proofs, key=lambda proof: proof.risk, default=None)
-
-
-def no_polynomials(result: Result) -> str:
+def no_polynomials(result: Verdict) -> str:
     """Why a result that proves a bound has no polynomials for the whole problem."""
-    in_parts = result.tree and result.tree.parts
+    proof = "made of parts"
+    if result.tree and result.tree.is_leaf:
+        proof = f"{display(result.tree.node.method).gloss} ({title(result.tree.node)})"
     return (
-        "there are no polynomials for the whole problem, since the proof is "
-        f"{'made of parts' if in_parts else 'a sum of normal tails (gaussian)'}; a search that "
-        "names a polynomial family, such as chain, looks for some"
+        f"there are no polynomials for the whole problem, since the proof is {proof}; a search "
+        "that names a polynomial family, such as chain, looks for some"
     )
 
 
-def chosen(result: Result, part: str) -> Checked:
+def chosen(result: Verdict, part: str) -> Checked:
     """What the option --part names."""
-    best = best_of(result)
+    best = result.best
     if best is None:
         raise InputError("--part", "", "the report holds no proof")
     if part == WHOLE:

@@ -1,4 +1,4 @@
-"""A problem: its system and its sets."""
+"""A problem as sections of a theorem: its system, its sets, and a run that refutes it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
@@ -6,11 +6,16 @@ from dataclasses import fields
 from flint import fmpq
 
 from bcverify.model.distributions import Poisson, Wiener
+from bcverify.model.interval import point
 from bcverify.model.noise import CorrelatedNormal, Draw
+from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
 from bcverify.model.system import System
-from bcverify.show.notation import Chunks, Notation
+from bcverify.proof.refutation import Counterexample, next_box
+from bcverify.show.notation import DIGITS, Chunks, Notation, rounded
 from bcverify.show.section import Section
+
+_AT_EACH_END = 10
 
 
 def problem_sections(problem: Problem, n: Notation) -> list[Section]:
@@ -60,7 +65,7 @@ def _law(law: Draw | CorrelatedNormal, several: bool, n: Notation) -> str:
 def _sets(problem: Problem, n: Notation) -> Iterator[Chunks]:
     yield [f"{n.state}:", *n.constraints(problem.state)]
     named = [(n.initial, problem.initial), (n.unsafe, problem.unsafe)]
-    for name, pieces in named + [(n.goal, problem.goal)] * bool(problem.goal):
+    for name, pieces in [*named, (n.goal, problem.goal)] if problem.goal else named:
         parts = n.few([n.constraints(piece, problem.state) for piece in pieces], lambda gap: [gap])
         chunks = [chunk for part in parts for chunk in (n.words("or"), *part)]
         yield [f"{name}:", *(chunks[1:] or [n.words("empty")])]
@@ -69,3 +74,23 @@ def _sets(problem: Problem, n: Notation) -> Iterator[Chunks]:
         yield fails if problem.faces else [n.words("a run does not fail by leaving"), n.state]
     if problem.goal and not problem.must_arrive:
         yield [n.words("a run ends safely in"), n.goal, n.words("and need not get there")]
+
+
+def states_of(problem: Problem, run: Counterexample) -> list[Point]:
+    """The middles of the enclosures that the checker has accepted."""
+    boxes = [tuple(map(point, run.start))]
+    for _ in range(run.step):
+        boxes.append(next_box(problem.system, boxes[-1], run))
+    return [tuple(sum(side.ends or (), fmpq(0)) / 2 for side in box) for box in boxes]
+
+
+def run_section(problem: Problem, run: Counterexample, n: Notation, everything: bool) -> Section:
+    rows = []
+    for step, state in enumerate(states_of(problem, run)):
+        if everything or min(step, run.step - step) < _AT_EACH_END:
+            pairs = zip(n.variables, state, strict=True)
+            *values, last = n.few([f"{x} = {n.number(rounded(c))}" for x, c in pairs], str)
+            rows.append([n.words(f"step {step}:"), *(value + n.comma for value in values), last])
+        elif step == _AT_EACH_END:
+            rows.append([n.gap(run.step + 1 - 2 * _AT_EACH_END)])
+    return Section(f"The run, to {DIGITS} digits", rows)

@@ -1,14 +1,16 @@
-"""What the text and the LaTeX of a theorem are both made of."""
+"""What the text and the LaTeX of a theorem are both made of, and how it reads as plain text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bcverify.show.notation import Chunks
 
+_WIDTH = 94
+
 
 @dataclass(frozen=True)
 class Section:
-    """`formulas` are in a notation. The rest is plain text, and `outline` has it with depths."""
+    """A heading with `formulas` in a notation, plain sentences, and an `outline` with depths."""
 
     heading: str
     formulas: Sequence[Chunks] = ()
@@ -25,3 +27,12 @@ def lines(formula: Chunks, width: int) -> list[str]:
         else:
             filled.append(chunk)
     return filled
+
+
+def render(sections: Iterable[Section]) -> str:
+    blocks = []
+    for section in sections:
+        outline = ("  " * depth + text for depth, text in section.outline)
+        formulas = ("\n      ".join(lines(formula, _WIDTH)) for formula in section.formulas)
+        blocks.append("\n  ".join([section.heading, *section.sentences, *outline, *formulas]))
+    return "\n\n".join(blocks)

@@ -1,4 +1,4 @@
-"""Starts, failures and certificates, named in a few words."""
+"""Starts and failures, named in a few words."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -7,22 +7,14 @@ from textwrap import shorten
 
 from flint import fmpq
 
-from bcverify.families import GAUSSIAN
-from bcverify.families.gaussian.tails import Tails, hazards
 from bcverify.model.interval import Interval
-from bcverify.model.problem import Problem
+from bcverify.model.problem import Problem, WayToFail
 from bcverify.model.sets import Box, Piece
-from bcverify.proof.tree import Leaf
 from bcverify.rules.failures import Group
 from bcverify.show.notation import DIGITS, Notation, rounded
-from bcverify.sos.candidate import Candidate
 
 _LISTED = 6
 _LONGEST = 60
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(items: Sequence[str], last: str = " and ", most: int = _LISTED) -> str:
@@ -31,13 +23,6 @@ def listed(items: Sequence[str], last: str = " and ", most: int = _LISTED) -> st
         shown = min(most, _LISTED) - 2
         return f"{', '.join(items[:shown])} {last.strip(' ,') or 'and'} {len(items) - shown:,} more"
     return last.join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
-
-
-def title(leaf: Leaf) -> str:
-    if isinstance(leaf, Tails):
-        return GAUSSIAN
-    regions = tuple(leaf.cover.regions.values())
-    return str(Candidate(leaf.family, leaf.degree, leaf.shape, False, regions=regions))
 
 
 def number(x: fmpq) -> str:
@@ -82,37 +67,29 @@ def starts(part: Problem, whole: Problem) -> str:
     return f"the starts with {listed(said, ', ')}" if said else "the starts of one piece"
 
 
-def _unsafe(problem: Problem, piece: Piece) -> str:
-    said = narrower(problem.system.variables, piece.box, problem.state.box)
-    said += _inequalities(problem, piece)
-    return f"the unsafe states with {listed(said, ', ')}" if said else "the unsafe set"
-
-
-def _face(problem: Problem, face: int) -> str:
-    (i, upper), state = divmod(face, 2), problem.state
-    if i >= len(state.box):
-        (text,) = _inequalities(problem, Piece((), (state.where[face - 2 * len(state.box)],)))
+def way_to_fail(problem: Problem, way: WayToFail) -> str:
+    names, state = problem.system.variables, problem.state
+    if way.kind == "late":
+        return "not arriving"
+    if way.kind == "unsafe piece":
+        piece = problem.unsafe[way.number]
+        said = [*narrower(names, piece.box, state.box), *_inequalities(problem, piece)]
+        return f"the unsafe states with {listed(said, ', ')}" if said else "the unsafe set"
+    i, upper = divmod(way.number, 2)
+    if i >= len(names):
+        (text,) = _inequalities(problem, Piece((), (state.where[way.number - 2 * len(names)],)))
         return f"leaving the states with {text}"
     end = number((state.box[i].high if upper else state.box[i].low) or fmpq(0))
-    return f"{problem.system.variables[i]} {'rising above' if upper else 'falling below'} {end}"
+    return f"{names[i]} {'rising above' if upper else 'falling below'} {end}"
 
 
 def failures(problem: Problem, group: Group) -> str:
-    ways, faces = [_unsafe(problem, problem.unsafe[i]) for i in group.unsafe], set(group.faces)
-    for face in group.faces:
-        if face ^ 1 not in faces or (i := face // 2) >= len(problem.state.box):
-            ways.append(_face(problem, face))
-        elif face % 2:
-            ways.append(f"{problem.system.variables[i]} leaving {interval(problem.state.box[i])}")
-    return listed(["not arriving"] * group.late + ways, " or ") or "no failure"
-
-
-def hazard_name(problem: Problem, tails: Tails, i: int) -> str:
-    """That of a term in a sum of tails."""
-    if i < len(problem.unsafe):
-        return _unsafe(problem, problem.unsafe[i])
-    if i - len(problem.unsafe) < len(problem.failing_faces) or not tails.arrival:
-        return _face(problem, problem.failing_faces[i - len(problem.unsafe)])
-    beyond = list(hazards(problem, tails.arrival))[i].sides.items()
-    where = "".join(f" with {within(problem.system.variables[j], side)}" for j, side in beyond)
-    return f"missing the goal at step {tails.arrival[1]}{where}"
+    """The two faces of one variable are named together."""
+    said, faces = [], set(group.faces)
+    for way in group.ways:
+        i, upper = divmod(way.number, 2)
+        if way.kind != "face" or way.number ^ 1 not in faces or i >= len(problem.state.box):
+            said.append(way_to_fail(problem, way))
+        elif upper:
+            said.append(f"{problem.system.variables[i]} leaving {interval(problem.state.box[i])}")
+    return listed(said, " or ") or "no failure"

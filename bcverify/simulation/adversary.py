@@ -19,8 +19,11 @@ Preview = Callable[[Array], Array]
 
 
 class Adversary:
-    """`random` draws corners, `greedy` heads for the nearest failure, and `outward` heads away from
-    the goal, or else from the starts, which also drives an oscillation."""
+    """The chooser of disturbances.
+
+    `random` draws corners, `greedy` heads for the nearest failure, and `outward` heads away from
+    the goal, or else from the starts, which also drives an oscillation.
+    """
 
     def __init__(self, count: int, endings: Endings) -> None:
         self._endings = endings

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from bcverify.model.problem import Problem
 from bcverify.numeric.floats import Array, Mask
 from bcverify.simulation.flows import Flows
-from bcverify.simulation.runs import Budget
+from bcverify.simulation.runs import Allowance
 from bcverify.simulation.simulator import Simulator
 
 _STEPS, _STEPS_A_RECORD = 1_000, 20
@@ -52,7 +52,7 @@ def sample_cloud(problem: Problem, runs: int, records: int, reach: int = 0) -> C
         span = _span(simulator, simulator.motion, rng, starts)
         for _ in range(2):  # the first try shows how far the effort goes
             times = np.linspace(0, span, records + 1 if span else 1)
-            paths, found = simulator.paths(rng, starts, times, Budget(steps=steps))
+            paths, found = simulator.paths(rng, starts, times, Allowance(steps=steps))
             if (reached := simulator.reached(found, times[-1])) >= times[-1]:
                 break
             span = reached / 2
@@ -81,7 +81,7 @@ def _span(simulator: Simulator, motion: Flows, rng: np.random.Generator, starts:
     if simulator.horizon < _STEPS * motion.longest:
         return simulator.horizon
     runs = simulator.launch(starts, watched=True)
-    reached = simulator.explore(rng, runs, motion.first, Budget(steps=_STEPS), _FEW)
+    reached = simulator.explore(rng, runs, motion.first, Allowance(steps=_STEPS), _FEW)
     if runs.going.mean() > _FEW:
         return reached
     return min(1.1 * float(np.quantile(runs.clock, 1 - _FEW)), reached) or reached

@@ -25,7 +25,10 @@ _OVERSHOOT = 1.02
 
 
 class Crossings:
-    """`lengths` has each variable's way from the centre to the nearest face, and at least 1."""
+    """The test of a step against the endings.
+
+    `lengths` has each variable's way from the centre to the nearest face, and at least 1.
+    """
 
     def __init__(self, endings: Endings, diffusion: Coupling, size: int) -> None:
         self._endings, count = endings, len(endings.constraints)

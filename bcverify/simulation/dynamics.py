@@ -14,7 +14,7 @@ from bcverify.model.functions import substitute
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame
 from bcverify.model.system import System
-from bcverify.numeric.chart import Chart, Terms
+from bcverify.numeric.chart import Chart, FloatTerms
 from bcverify.numeric.floats import Array, to_float
 from bcverify.numeric.formulas import FloatFormulas, adder
 from bcverify.numeric.pieces import finite_ends
@@ -27,7 +27,7 @@ _FAR = 1_000
 
 
 class Equations:
-    """`stand_ins` names the noise that is known by its moments alone, and is taken as normal."""
+    """Dynamics in floats. `stand_ins` names noise known by its moments, and taken as normal."""
 
     def __init__(self, system: System, frame: Frame) -> None:
         used = frozenset[int]().union(*(f.variables for f in system.step))
@@ -47,12 +47,12 @@ class Equations:
             centre[i], radius[i] = (low + high) / 2, (high - low) / 2
         self._chart = Chart(Frame(tuple(centre), tuple(radius)))
 
-    def _compiled(self, formulas: Sequence[Terms]) -> FloatFormulas:
+    def _compiled(self, formulas: Sequence[FloatTerms]) -> FloatFormulas:
         inputs = [*range(self.size), *self.disturbances, *self._laws]
         return FloatFormulas(formulas, inputs, self._chart.nodes)
 
 
-class Map(Equations):
+class MapEquations(Equations):
     """Discrete time: `next` takes states, disturbances and draws."""
 
     def __init__(self, system: System, frame: Frame) -> None:
@@ -79,7 +79,7 @@ class Coupling:
         return moves
 
 
-class Field(Equations):
+class FlowEquations(Equations):
     """Continuous time: dx = drift dt + diffusion dW + jumps dN. Each takes states and disturbances.
 
     `leaps` says whether the equations may be discontinuous.
@@ -87,8 +87,8 @@ class Field(Equations):
 
     def __init__(self, system: System, frame: Frame) -> None:
         super().__init__(system, frame)
-        drift: list[Terms] = []
-        entries: list[dict[tuple[int, int], Terms]] = [{}, {}]
+        drift: list[FloatTerms] = []
+        entries: list[dict[tuple[int, int], FloatTerms]] = [{}, {}]
         for i, (f, unit) in enumerate(zip(system.step, frame.radius, strict=True)):
             rest, coefficients = self._split(f)
             drift.append(self._chart.terms(rest, unit=unit))

@@ -8,7 +8,7 @@ import numpy as np
 
 from bcverify.simulation.estimate import DEFAULT_RUNS, LONGEST_STEPS, UNBOUNDED_STEPS
 from bcverify.simulation.flows import Flows
-from bcverify.simulation.runs import Budget, Cost
+from bcverify.simulation.runs import Allowance, Cost
 from bcverify.simulation.simulator import Simulator
 
 _SECONDS = 20
@@ -23,9 +23,10 @@ _TIME_CONSTANTS = 100
 
 @dataclass(frozen=True)
 class Effort:
-    """`runs` follow the worst start to the time `until`, each in at most `steps` steps.
+    """The size of a simulation.
 
-    The pilot that picks that start has `rounds` rounds, and may not pass `pilot` runs in one.
+    `runs` follow the worst start to the time `until`, each in at most `steps` steps. The pilot that
+    picks that start has `rounds` rounds, and may not pass `pilot` runs in one.
     """
 
     runs: int
@@ -55,7 +56,7 @@ def default_effort(
         steps = UNBOUNDED_STEPS if horizon == inf else LONGEST_STEPS
     if isinstance(motion, Flows):
         aim = horizon if horizon < inf else _short(_TIME_CONSTANTS / (motion.rates.slowest or 1))
-        budget = Budget(inf if given else _SECONDS / 4, steps, stop)
+        budget = Allowance(inf if given else _SECONDS / 4, steps, stop)
         until, cost = scouted(simulator, aim, aim, budget)
         effort = afforded(simulator, cost, _SECONDS, until, 4 * steps, DEFAULT_RUNS)
     else:
@@ -67,7 +68,9 @@ def default_effort(
     return effort if runs is None else replace(effort, runs=runs)
 
 
-def scouted(simulator: Simulator, least: float, aim: float, budget: Budget) -> tuple[float, Cost]:
+def scouted(
+    simulator: Simulator, least: float, aim: float, budget: Allowance
+) -> tuple[float, Cost]:
     """How far towards `aim` a few runs get, and what it costs to follow one that far.
 
     Past the time `least`, they are followed only until they settle.

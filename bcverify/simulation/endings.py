@@ -11,7 +11,7 @@ import numpy as np
 from bcverify.model.polynomial import Frame
 from bcverify.model.problem import Problem
 from bcverify.model.sets import Box, Piece
-from bcverify.numeric.chart import ROUNDING, Chart, Terms, loosened
+from bcverify.numeric.chart import ROUNDING, Chart, FloatTerms, loosened
 from bcverify.numeric.floats import Array, Index
 from bcverify.numeric.formulas import FloatFormulas
 from bcverify.numeric.pieces import local_ends
@@ -23,12 +23,12 @@ _GRAZE = 1e-7
 
 
 class Endings:
-    """Pieces are in order of precedence, and the first `failing` of them are failures."""
+    """The pieces where runs end, in order of precedence. The first `failing` are failures."""
 
     def __init__(self, problem: Problem, frame: Frame) -> None:
         self._chart, state = Chart(frame), problem.state
         n, failing = len(state.box), set(problem.failing_faces)
-        graze = _GRAZE * problem.system.continuous
+        graze = _GRAZE if problem.system.continuous else 0.0
         border = dict(self._faces(state.box, range(n))) | dict(enumerate(self._where(state), 2 * n))
         beyond = {i: _negated(g, graze) for i, g in border.items()}
         # Each entry is an end, margins, and 1 for a face of the state box or -1 for a part of it.
@@ -75,8 +75,8 @@ class Endings:
 
         Each margin rises from `first` and then falls to `last`, by `travel` in all.
         """
-        pace = 1 / (travel + 1e-300)
-        enter, leave = self.fold(-first * pace, np.maximum), self.fold(last * pace, np.minimum)
+        scale = 1 / (travel + 1e-300)
+        enter, leave = self.fold(-first * scale, np.maximum), self.fold(last * scale, np.minimum)
         return enter.clip(min=0), 1 + leave.clip(max=0)
 
     def judge(self, runs: Runs) -> None:
@@ -103,7 +103,7 @@ class Endings:
         runs.ends[which], runs.crashed[which] = self._ends[pieces], crashed
         runs.nearness[which[crashed]] = runs.nearness[which[crashed]].clip(min=0)
 
-    def _piece(self, piece: Piece, walls: Box) -> tuple[list[Terms], int]:
+    def _piece(self, piece: Piece, walls: Box) -> tuple[list[FloatTerms], int]:
         """Faces shared with the state set are left to it: in many variables they are nearly all."""
         pairs = enumerate(zip(piece.box, walls, strict=True))
         axes = [i for i, (side, wall) in pairs if side is not wall and side != wall]
@@ -111,16 +111,16 @@ class Endings:
         faces = self._faces(piece.box, axes if inner else range(len(walls)))
         return [*(g for _, g in faces), *self._where(piece)] or [{(): 1.0}], -inner
 
-    def _faces(self, box: Box, axes: range | list[int]) -> Iterator[tuple[int, Terms]]:
+    def _faces(self, box: Box, axes: range | list[int]) -> Iterator[tuple[int, FloatTerms]]:
         for i in axes:
             low, high = local_ends(box[i], self._chart.frame, i)
             for face, sign, end in ((2 * i, 1.0, low), (2 * i + 1, -1.0, high)):
                 if abs(end) < inf:
                     yield face, {((i, 1),): sign, (): ROUNDING * max(abs(end), 1) - sign * end}
 
-    def _where(self, piece: Piece) -> list[Terms]:
+    def _where(self, piece: Piece) -> list[FloatTerms]:
         return [loosened(self._chart.margin(g)) for g in piece.formulas]
 
 
-def _negated(margin: Terms, gap: float) -> Terms:
+def _negated(margin: FloatTerms, gap: float) -> FloatTerms:
     return {monomial: -c for monomial, c in margin.items()} | {(): -margin[()] - gap}

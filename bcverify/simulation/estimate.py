@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 
 from bcverify.model.problem import OnExit, Problem
+from bcverify.spec.quoting import counted
 
 CONFIDENCE = 0.99
 DEFAULT_RUNS = 100_000
@@ -42,10 +43,6 @@ class Estimate:
     arrived: int | None = None
     on_the_way: int | None = None
     arrival: Mapping[str, float] | None = None
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def span_text(problem: Problem, length: float) -> str:

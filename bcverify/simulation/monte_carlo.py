@@ -13,7 +13,7 @@ from bcverify.numeric.floats import Array, exact_point, to_float
 from bcverify.simulation.effort import Effort, batch_size, default_effort
 from bcverify.simulation.estimate import CONFIDENCE, Estimate
 from bcverify.simulation.pilot import Worst, worst_start
-from bcverify.simulation.runs import Budget, End, Runs
+from bcverify.simulation.runs import Allowance, End, Runs
 from bcverify.simulation.simulator import Simulator
 from bcverify.spec.errors import InputError
 
@@ -70,7 +70,7 @@ def measure(simulator: Simulator, effort: Effort, seed: int = 0, late: Late = _n
         arrivals.append(batch.clock[batch.ends == End.ARRIVED])
         taken, until = max(taken, steps), min(until, simulator.reached(batch, effort.until))
     runs, goal, flows = int(ends.sum()), problem.must_arrive, problem.system.continuous
-    good = runs - failed - goal * int(ends[End.GOING])
+    good = runs - failed - (int(ends[End.GOING]) if goal else 0)
     noisy = simulator.equations.is_noisy
     low, high = binomial_interval(good, runs) if noisy else (float(good), float(good))
     point = map(to_float, exact_point(simulator.frame, worst.start))
@@ -120,7 +120,7 @@ def _batches(
             worst.start[:, None], min(size, runs - done), np.array([worst.strategy])
         )
         simulator.follow(
-            rng, batch, [effort.until], budget := Budget(steps=effort.steps, stop=stop)
+            rng, batch, [effort.until], budget := Allowance(steps=effort.steps, stop=stop)
         )
         if done and stop():
             return

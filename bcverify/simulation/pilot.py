@@ -8,7 +8,7 @@ import numpy as np
 from bcverify.numeric.floats import Array, Index
 from bcverify.simulation.effort import Effort
 from bcverify.simulation.estimate import DEFAULT_RUNS
-from bcverify.simulation.runs import Budget, Runs
+from bcverify.simulation.runs import Allowance, Runs
 from bcverify.simulation.simulator import Simulator
 
 
@@ -29,7 +29,7 @@ _CERTAIN = (_Round(16, 60, 0.03), _Round(16, 60, 0.002), _Round(1, 0, 0.0))
 
 @dataclass(frozen=True)
 class Worst:
-    """`run` is the pilot's run from that start, with its steps, if there is no noise."""
+    """The worst start and strategy found. Without noise, also the `run` and its steps."""
 
     start: Array
     strategy: int
@@ -63,7 +63,9 @@ def worst_start(
         )
         copies = 1 if certain else copies
         runs = simulator.launch(starts[:, place], copies, strategy)
-        simulator.follow(rng, runs, [effort.until], budget := Budget(steps=effort.steps, stop=stop))
+        simulator.follow(
+            rng, runs, [effort.until], budget := Allowance(steps=effort.steps, stop=stop)
+        )
         if found and stop and stop():  # the round before saw more
             break
         order = ranked(simulator, runs, copies)
@@ -89,7 +91,7 @@ def ranked(simulator: Simulator, runs: Runs, copies: int) -> Index:
     lost = simulator.failures(runs).reshape(-1, copies) | going & arrive
     settled = ~(going & (runs.clock < simulator.horizon).reshape(-1, copies)).any(axis=1)
     nearness = np.sort(simulator.nearness(runs).clip(max=0).reshape(-1, copies), axis=1)
-    lateness = runs.clock.reshape(-1, copies).sum(axis=1) * arrive
+    lateness = runs.clock.reshape(-1, copies).sum(axis=1) if arrive else np.zeros(len(going))
     return np.lexsort((-lateness, -nearness[:, copies * 9 // 10], settled, -lost.sum(axis=1)))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bcverify.numeric.floats import Array
-from bcverify.simulation.dynamics import Field
+from bcverify.simulation.dynamics import FlowEquations
 
 _MOST_DIRECTIONS = 32
 _NUDGE, _NEGLIGIBLE = 1e-5, 1e-8
@@ -14,8 +14,11 @@ _NUDGE, _NEGLIGIBLE = 1e-5, 1e-8
 
 @dataclass(frozen=True)
 class Rates:
-    """`stiffest` is the largest eigenvalue's size. `lively` is the fastest rate that a step must
-    resolve: quicker ones only decay, and can be stepped over. A rate may be 0."""
+    """How fast a system moves.
+
+    `stiffest` is the largest eigenvalue's size. `lively` is the fastest rate that a step must
+    resolve: quicker ones only decay, and can be stepped over. A rate may be 0.
+    """
 
     stiffest: float
     lively: float
@@ -24,7 +27,7 @@ class Rates:
 
 
 @np.errstate(all="ignore")
-def rates_at(field: Field, points: Array, lengths: Array) -> Rates:
+def rates_at(field: FlowEquations, points: Array, lengths: Array) -> Rates:
     """`lengths` are how far each variable has to go. They give a rate where no eigenvalue does."""
     calm = np.zeros((len(field.disturbances), 1))
     slopes = np.maximum(*(abs(field.drift(points, calm + d)) for d in (-1, 1)))
@@ -49,7 +52,7 @@ def rates_at(field: Field, points: Array, lengths: Array) -> Rates:
     )
 
 
-def _eigenvalues(field: Field, x: Array, calm: Array) -> NDArray[np.complex128]:
+def _eigenvalues(field: FlowEquations, x: Array, calm: Array) -> NDArray[np.complex128]:
     """Of the Jacobian; in many variables, of its part in a Krylov space, which has the extremes."""
     nudge = _NUDGE * max(abs(x).max(), 1)
 

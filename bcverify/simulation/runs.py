@@ -13,6 +13,8 @@ from bcverify.numeric.floats import Array, Index, Mask
 
 
 class End(IntEnum):
+    """How a run has ended, if it has."""
+
     GOING = 0  # still alive
     UNSAFE = 1  # reached the unsafe set
     LEFT = 2  # left the state set, and not into the unsafe set
@@ -22,7 +24,7 @@ class End(IntEnum):
 
 @dataclass
 class Runs:
-    """The last axis of each array is the run. Lengths are in the simulator's frame.
+    """A batch of runs. The last axis of each array is the run, and lengths are in the frame.
 
     A run `crashed` if it ended in the unsafe set or beyond a failing face, and its `nearness` to
     that is then ≥ 0. `low` and `high` are its extremes, and have no rows unless they were asked
@@ -72,7 +74,7 @@ class Runs:
 
 @dataclass(frozen=True, slots=True)
 class Cost:
-    """Array operations, and numbers computed for each run."""
+    """The cost of a step: array operations, and numbers computed for each run."""
 
     operations: float
     size: float
@@ -94,7 +96,7 @@ class Cost:
 
 
 @dataclass
-class Budget:
+class Allowance:
     """What may be spent, in nominal seconds and in steps, and what was. `stop` is asked often."""
 
     seconds: float = inf

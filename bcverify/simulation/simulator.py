@@ -16,7 +16,7 @@ from bcverify.simulation.dynamics import reach
 from bcverify.simulation.endings import Endings
 from bcverify.simulation.estimate import values_text
 from bcverify.simulation.flows import Flows
-from bcverify.simulation.runs import Budget, End, Runs
+from bcverify.simulation.runs import Allowance, End, Runs
 from bcverify.simulation.steps import Steps
 
 _SETTLED, _SETTLED_NOISY = 1e-4, 0.15
@@ -26,12 +26,12 @@ _STRAGGLERS = 0.05
 
 
 class Simulator:
-    """Times are steps or real times. `horizon` is inf for unbounded time."""
+    """What launches and follows runs. Times are steps or real times, and `horizon` may be inf."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.horizon = inf if problem.horizon is None else to_float(fmpq(problem.horizon))
-        pieces = (problem.state, *problem.initial, *problem.unsafe, *problem.goal)
+        pieces = (problem.state, *problem.initial, *problem.end_sets)
         self.frame = frame = frame_at(reduce(hull, (p.box for p in problem.initial)), pieces)
         self.initial = [FloatPiece(piece, frame) for piece in problem.initial]
         self._rare = cache(self._search)
@@ -57,11 +57,8 @@ class Simulator:
     def spread(self, rng: np.random.Generator, runs: int, starts: int | None = None) -> Array:
         """A start for each of this many runs, or for more, so that every piece has some."""
         points = np.hstack(self.starts(rng, starts or runs))
-        return (
-            points[:, np.arange(max(runs, points.shape[1])) % points.shape[1]]
-            if points.size
-            else points
-        )
+        found = points.shape[1]
+        return points[:, np.arange(max(runs, found)) % found] if points.size else points
 
     @np.errstate(all="ignore")
     def launch(
@@ -70,7 +67,7 @@ class Simulator:
         """`copies` runs from each start in turn. If there are `strategies`, one for each start, all
         starts meet the same noise. `watched` runs keep their extremes."""
         states = np.repeat(starts, copies, axis=1)
-        count, extremes = states.shape[1], states[: len(states) * watched]
+        count, extremes = states.shape[1], states if watched else states[:0]
         mixed = strategies is None
         runs = Runs(
             states=states,
@@ -96,12 +93,12 @@ class Simulator:
         rng: np.random.Generator,
         runs: Runs,
         stops: Sequence[float] | Array,
-        budget: Budget | None = None,
+        budget: Allowance | None = None,
         paths: Array | None = None,
     ) -> None:
         """Go on to the last of the times `stops`. Write the states at each to `paths`, if given,
         and that of a run's end at the next."""
-        times, budget = np.array(stops, float), budget or Budget()
+        times, budget = np.array(stops, float), budget or Allowance()
         ids = np.flatnonzero(runs.going & (runs.clock < times[-1]))
         live = runs.take(ids)
         while ids.size and not budget.is_spent:
@@ -126,7 +123,7 @@ class Simulator:
         runs.put(ids, live)
 
     def explore(
-        self, rng: np.random.Generator, runs: Runs, first: float, budget: Budget, few: float = 0
+        self, rng: np.random.Generator, runs: Runs, first: float, budget: Allowance, few: float = 0
     ) -> float:
         """Follow watched runs to the time `first`, and on towards the horizon until they settle or
         only the share `few` is still going. Returns the time that they reached."""
@@ -143,13 +140,11 @@ class Simulator:
             until = min(2 * until, self.horizon)
 
     def paths(
-        self, rng: np.random.Generator, starts: Array, times: Array, budget: Budget | None = None
+        self, rng: np.random.Generator, starts: Array, times: Array, budget: Allowance | None = None
     ) -> tuple[Array, Runs]:
         """One run from each start: its states by time, variable and run, NaN after its end."""
-        runs, paths = (
-            self.launch(starts, watched=True),
-            np.full((len(times), *starts.shape), np.nan),
-        )
+        runs = self.launch(starts, watched=True)
+        paths = np.full((len(times), *starts.shape), np.nan)
         paths[0] = starts
         self.follow(rng, runs, times, budget, paths)
         return paths, runs
@@ -199,11 +194,8 @@ class Simulator:
 
     def held(self, corner: int) -> Point:
         """The value of each disturbance of the system, under a strategy that holds a corner."""
-        upper = dict(
-            zip(
-                self.equations.disturbances, self.adversary.corners[:, corner].tolist(), strict=True
-            )
-        )
+        signs = self.adversary.corners[:, corner].tolist()
+        upper = dict(zip(self.equations.disturbances, signs, strict=True))
         return tuple(
             reach(side)[upper.get(i, 0) > 0] for i, side in self.problem.system.ranges.items()
         )

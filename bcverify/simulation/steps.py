@@ -6,7 +6,7 @@ from bcverify.model.polynomial import Frame
 from bcverify.model.system import System
 from bcverify.numeric.floats import Array
 from bcverify.simulation.adversary import Adversary
-from bcverify.simulation.dynamics import Map, cost_of
+from bcverify.simulation.dynamics import MapEquations, cost_of
 from bcverify.simulation.endings import Endings
 from bcverify.simulation.runs import Cost, Runs
 
@@ -15,13 +15,16 @@ _DRAW = 15
 
 
 class Steps:
-    """`cost` is that of one step, `longest` the most time that one covers, and `first` a time in
-    which runs show how they move."""
+    """The motion of runs in discrete time.
+
+    `cost` is that of one step, `longest` the most time that one covers, and `first` a time in which
+    runs show how they move.
+    """
 
     longest, first = 1.0, 32.0
 
     def __init__(self, system: System, frame: Frame, endings: Endings) -> None:
-        self.equations = own = Map(system, frame)
+        self.equations = own = MapEquations(system, frame)
         self._endings, self.adversary = endings, Adversary(len(own.disturbances), endings)
         self.cost = (cost_of(own.next) + endings.cost) * (1 + self.adversary.previews)
         self.cost += Cost(6 + 2 * own.draws.operations, _DRAW * len(own.draws.means))

@@ -17,7 +17,15 @@ from functools import partial
 import numpy as np
 
 from bcverify.solvers.newton import Direction, Newton, PerCone
-from bcverify.solvers.program import Array, Iterate, Pattern, Program, Settings, Solution, Status
+from bcverify.solvers.program import (
+    Array,
+    Iterate,
+    Pattern,
+    Program,
+    Settings,
+    Solution,
+    Termination,
+)
 from bcverify.solvers.stack import Stack, shape_of
 from bcverify.solvers.threads import Spread, side_by_side
 from bcverify.solvers.tuning import Tuning
@@ -114,7 +122,7 @@ class _Method:
             except np.linalg.LinAlgError:
                 break
         claim = readings[surest].objective
-        return Solution(status or Status.STALLED, claim, list(self._kept), len(readings) - 1)
+        return Solution(status or Termination.STALLED, claim, list(self._kept), len(readings) - 1)
 
     def _read(self) -> _Reading:
         usable = all(self._newton.each(lambda stack: stack.measure(self._z)))
@@ -145,22 +153,22 @@ class _Method:
             factors, margins = zip(*(found[g] for g in range(self._constraints)), strict=True)
             self._kept.appendleft(Iterate(reading.objective, self._z, list(factors), list(margins)))
 
-    def _verdict(self, reading: _Reading, since_surest: int) -> Status | None:
+    def _verdict(self, reading: _Reading, since_surest: int) -> Termination | None:
         tuning, risk = self._tuning, reading.objective
         share = tuning.progress if self._idle >= tuning.final_patience else tuning.relative_gap
         close = min(share * min(risk, 1 - risk), tuning.visible_gap)
         close = max(close, tuning.absolute_gap, tuning.price_gap * reading.price)
         if reading.usable and (reading.doubt < close or risk < self._settings.good_enough):
-            return Status.CONVERGED
-        if reading.dual_bound > self._settings.hopeless and reading.gap < tuning.defect:
-            return Status.USELESS
+            return Termination.CONVERGED
+        if reading.dual_bound > self._settings.cutoff and reading.gap < tuning.defect:
+            return Termination.USELESS
         doubt = reading.doubt + abs(float(reading.dual_residual @ self._z))
         if risk - doubt > 1 - tuning.useless_gap and doubt < tuning.defect:
-            return Status.USELESS
+            return Termination.USELESS
         lost = not reading.gap > tuning.absolute_gap * tuning.defect**2
         lost |= not self._kept and since_surest >= tuning.blind_patience
         if lost or self._idle >= tuning.patience or self._short_steps >= tuning.short_steps:
-            return Status.STALLED
+            return Termination.STALLED
         return None
 
     def _predict(self, reading: _Reading) -> tuple[Direction, float]:
@@ -186,7 +194,7 @@ class _Method:
         # Residuals and margins can fall at one rate to the end. Only a full step parts them.
         settled = reading.doubt < self._tuning.relative_gap * reading.objective
         stuck = settled and not self._kept and self._infeasible > self._tuning.absolute_gap
-        return direction, min(max(sigma, wasted, self._tuning.recentring * stuck), 1.0)
+        return direction, min(max(sigma, wasted, self._tuning.recentring if stuck else 0.0), 1.0)
 
     def _correct(
         self, reading: _Reading, predictor: Direction, sigma: float

@@ -23,7 +23,7 @@ from bcverify.solvers.program import (
     Settings,
     Solution,
     SolverError,
-    Status,
+    Termination,
 )
 
 _TOLERANCES = {"cvxopt": 1e-7}
@@ -62,19 +62,19 @@ def solve(program: Program, settings: Settings, solver: str) -> Solution:
         cvxopt.solvers.options.clear()
         cvxopt.solvers.options.update(options)
     if any(link.dual is None for link in links):
-        return Solution(Status.STALLED, None, [])
+        return Solution(Termination.STALLED, None, [])
     free = -np.concatenate([np.ravel(link.dual) for link in links])
     grams = [[np.atleast_2d(np.array(cone.dual)) for cone in own] for own in cones]
-    status = Status.CONVERGED if answer.claimedStatus == "optimal" else Status.STALLED
+    status = Termination.CONVERGED if answer.claimedStatus == "optimal" else Termination.STALLED
     return solution_from(program, settings, status, free, grams)
 
 
 def solution_from(
-    program: Program, settings: Settings, status: Status, free: Array, grams: list[list[Array]]
+    program: Program, settings: Settings, status: Termination, free: Array, grams: list[list[Array]]
 ) -> Solution:
     """A general solver's last point, with each Gram matrix projected onto its cone."""
     if not all(np.isfinite(x).all() for x in (free, *(gram for own in grams for gram in own))):
-        return Solution(Status.STALLED, None, [])
+        return Solution(Termination.STALLED, None, [])
     spectra = [[np.linalg.eigh(gram) for gram in own] for own in grams]
     factors = [[vectors * np.sqrt(values.clip(0)) for values, vectors in own] for own in spectra]
     objective = float(program.cost @ free)

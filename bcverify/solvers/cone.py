@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bcverify.solvers.maps import Map, packing
+from bcverify.solvers.maps import ScaledMap, packing
 from bcverify.solvers.program import Array, Block, Indices
 
 
 class Cone:
-    """`blocks` has those of each of `count` constraints, or one list for them all."""
+    """Gram blocks of one size. `blocks` has those of each constraint, or one list for all."""
 
     def __init__(
         self, blocks: Sequence[Sequence[Block]], count: int, primal: float, dual: float
@@ -60,13 +60,13 @@ class Cone:
             half += packed.take(self._packing.places, 1) * self._packing.halves
         return np.asarray(half + half.mT)
 
-    def map(self, which: slice, order: Indices | None) -> Map:
+    def map(self, which: slice, order: Indices | None) -> ScaledMap:
         """G of some constraints, with the rows of each in its `order`."""
         scaled, signs = self._scaled[which], None if self._positive else self._signs[which]
         if order is not None:
             scaled = _reordered(scaled, order)
             signs = None if signs is None else _reordered(signs, order)
-        return Map(scaled, signs)
+        return ScaledMap(scaled, signs)
 
     def centring(self, mu: float | Array, primal: Array, dual: Array) -> Array:
         """The sum of the two scaled directions that aims at X S = μ I, given the predictor's."""
@@ -109,3 +109,39 @@ class Cone:
 
 def _reordered(samples: Array, order: Indices) -> Array:
     return np.array([own.take(rows, -1) for own, rows in zip(samples, order, strict=True)])
+
+
+class Scalars(Cone):
+    """A cone of 1×1 blocks. Every margin is one, and plain arithmetic is far faster than LAPACK."""
+
+    def _settle(self, scaling: Array, spectrum: Array) -> None:
+        self.scaling, self.spectrum, self.point = scaling, spectrum, spectrum[..., None]
+        self.factor, self.identity = scaling * np.sqrt(self.point), scaling * scaling
+        self._scaled = scaling * self._samples
+        self._map = self._scaled[:, :, 0] ** 2 * self._signs  # Gᵀ
+
+    def primal(self) -> Array:
+        return np.asarray(self.factor[..., 0, 0] ** 2)
+
+    def apply(self, direction: Array) -> Array:
+        return np.asarray(np.vecmat(direction[..., 0, 0], self._map))
+
+    def adjoint(self, y: Array, packed: Array | None) -> Array:
+        values = np.vecdot(self._map, y[:, None])
+        return np.asarray(values if packed is None else values + packed)[..., None, None]
+
+    def centring(self, mu: float | Array, primal: Array, dual: Array) -> Array:
+        return np.asarray((mu - (primal * dual)[..., 0]) / self.spectrum)[..., None] - self.point
+
+    def relative_range(self, direction: Array) -> tuple[float, float]:
+        relative = direction / self.point
+        return float(relative.min()), float(relative.max())
+
+    def least_below(self, direction: Array, known: float) -> float:
+        return min(known, float((direction / self.point).min()))
+
+    def move(self, primal: Array, dual: Array) -> None:
+        x, s = self.point + primal, self.point + dual
+        if not np.minimum(x, s).min() > 0:
+            raise np.linalg.LinAlgError("the step left the cone")
+        self._settle(self.scaling * (x / s) ** 0.25, np.sqrt(x * s)[..., 0])

@@ -21,7 +21,7 @@ _RIDGE = 1e-18
 """Added to each pivot, relative to its column, for variables that no constraint pins down."""
 
 
-Runs = list[tuple[slice, slice]]
+Slices = list[tuple[slice, slice]]
 """Where a source's columns go in a front, as ranges of both: slices are faster than indices."""
 
 
@@ -31,14 +31,14 @@ class _Front:
 
     own: Indices
     later: Indices
-    alike: list[tuple[Runs, list[int]]] = field(default_factory=list)  # constraints, by columns
-    children: list[tuple[int, Runs]] = field(default_factory=list)
+    alike: list[tuple[Slices, list[int]]] = field(default_factory=list)  # constraints, by columns
+    children: list[tuple[int, Slices]] = field(default_factory=list)
 
     @property
     def width(self) -> int:
         return len(self.own) + len(self.later)
 
-    def parts(self, rows: Sequence[Array]) -> list[tuple[Array, Runs]]:
+    def parts(self, rows: Sequence[Array]) -> list[tuple[Array, Slices]]:
         return [
             (np.concatenate([rows[g][:, : runs[-1][0].stop] for g in members]), runs)
             for runs, members in self.alike
@@ -46,14 +46,14 @@ class _Front:
         ]
 
 
-def _runs(every: Indices, some: Indices) -> Runs:
+def _runs(every: Indices, some: Indices) -> Slices:
     places = np.searchsorted(every, some).tolist()
     starts = [i for i, place in enumerate(places) if not i or place != places[i - 1] + 1]
     ranges = pairwise([*starts, len(places)])
     return [(slice(a, b), slice(places[a], places[a] + b - a)) for a, b in ranges]
 
 
-def _add(total: Array, square: Array, runs: Runs) -> None:
+def _add(total: Array, square: Array, runs: Slices) -> None:
     """Add the upper triangle of `square` to that of `total`."""
     for i, (rows, to_rows) in enumerate(runs):
         for columns, to_columns in runs[i:]:

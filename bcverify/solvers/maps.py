@@ -42,8 +42,8 @@ def packing(blocks: int, size: int) -> Packing:
     return Packing(partners.reshape(len(offsets), -1), twice, places, halves)
 
 
-class Map:
-    """`scaled` has the axes (constraint, block, entry, sample). `signs` is None if all are +."""
+class ScaledMap:
+    """G as a matrix. `scaled` is by constraint, block, entry and sample; no `signs` is all +."""
 
     def __init__(self, scaled: Array, signs: Array | None) -> None:
         self._scaled, self._signs = scaled, signs

@@ -26,7 +26,7 @@ PerCone = list[list[Array]]
 
 @dataclass
 class Direction:
-    """The primal and dual directions of each cone add up to its entry of `sums`."""
+    """A search direction. Each cone's primal and dual parts add up to its entry of `sums`."""
 
     z: Array
     y: list[Array]
@@ -39,7 +39,7 @@ class Direction:
 
 
 class Newton:
-    """`spreads` take work to threads: one for whole stacks, and one for parts of a stack's work."""
+    """The Newton system. `spreads` take work to threads: whole stacks, and parts of one."""
 
     def __init__(
         self, program: Program, stacks: Sequence[Stack], spreads: Sequence[Spread], tuning: Tuning

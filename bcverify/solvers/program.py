@@ -53,7 +53,7 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`free` is F_g, with the columns of each of `groups` in turn.
+    """One constraint g. `free` is F_g, with the columns of each of `groups` in turn.
 
     The dual variable is a measure on the constraint's region, and `mass` is a guess at its total.
     """
@@ -67,7 +67,7 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """`costs` is c, group by group. Sparse elimination takes the groups in this order."""
+    """A block program. `costs` is c, by groups in the order of sparse elimination."""
 
     costs: tuple[Array, ...]
     constraints: tuple[Constraint, ...]
@@ -97,13 +97,13 @@ class Settings:
     good_enough: float = 0.0
     """A usable point with an objective below this ends the solve."""
     threads: int = 1
-    hopeless: float = 1.0
+    cutoff: float = 1.0
     """The solve ends as useless once the dual bound shows that the optimum is above this."""
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """X_gb = factors[g][b] · factors[g][b]ᵀ, and t_g = margins[g]."""
+    """A point of a solve: X_gb = factors[g][b] · factors[g][b]ᵀ, and t_g = margins[g]."""
 
     objective: float
     free: Array
@@ -111,17 +111,17 @@ class Iterate:
     margins: list[float]
 
 
-class Status(Enum):
+class Termination(Enum):
     CONVERGED = "converged"
-    USELESS = "useless"  # the optimum is no better than `hopeless`
+    USELESS = "useless"  # the optimum is no better than `cutoff`
     STALLED = "stalled"
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`iterates` are worth an exact check, best first. `objective` is what the solver claims."""
+    """A solver's answer: the `objective` it claims, and `iterates` worth a check, best first."""
 
-    status: Status
+    status: Termination
     objective: float | None
     iterates: list[Iterate]
     iterations: int = 0

@@ -10,7 +10,7 @@ from bcverify.solvers.program import Program, Settings, Solution
 
 @dataclass(frozen=True)
 class Solver:
-    """`ladder` lists (margin, regularisation), each dearer in bound than the one before.
+    """A solver, and a `ladder` of (margin, regularisation), each dearer in bound than the last.
 
     The next is tried when an answer fails the exact check.
     """

@@ -16,7 +16,7 @@ from scipy.linalg.lapack import dpstrf
 
 from bcverify.solvers import triangles
 from bcverify.solvers.cone import Cone
-from bcverify.solvers.maps import Map
+from bcverify.solvers.maps import ScaledMap
 from bcverify.solvers.program import Array, Indices
 from bcverify.solvers.threads import Spread
 from bcverify.solvers.tuning import MAX_ROOT_ENTRIES, Tuning
@@ -26,7 +26,7 @@ _LEAST_SHIFT, _SHIFTS = 1e-15, (1e-13, 1e-11, 1e-9)
 
 
 class Whitening:
-    """`which` are its constraints, among those of the cones."""
+    """The matrices W of a few constraints. `which` are those, among the cones' constraints."""
 
     def __init__(self, cones: Sequence[Cone], which: slice, rows: int, tuning: Tuning) -> None:
         self.which, self._cones, self._tuning = which, cones, tuning
@@ -95,14 +95,14 @@ class Whitening:
             return self._plain
         return max(1, int(np.argmax(growth > sound)))
 
-    def _border(self, maps: Sequence[Map], pivots: Indices, spread: Spread) -> None:
+    def _border(self, maps: Sequence[ScaledMap], pivots: Indices, spread: Spread) -> None:
         """Extend L⁻¹ by the combinations, forming G a part at a time."""
         (count, extra, _), plain = self._combinations.shape, self._plain
         if self._formed.shape[1] != extra:
             del self._formed  # the largest array, so never two at once
             self._formed = np.empty((count, extra, self._height))
 
-        def products(own: Map, diagonals: slice, columns: slice) -> tuple[Array, Array]:
+        def products(own: ScaledMap, diagonals: slice, columns: slice) -> tuple[Array, Array]:
             part, formed = own.root(diagonals), self._formed[..., columns]
             triangles.times(self._combinations, part, formed)
             return part[:, :plain] @ formed.mT, formed @ formed.mT

@@ -11,9 +11,8 @@ from itertools import groupby, pairwise
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from bcverify.solvers.cone import Cone
+from bcverify.solvers.cone import Cone, Scalars
 from bcverify.solvers.program import Array, Block, Indices, Pattern, Program, positions
-from bcverify.solvers.scalars import Scalars
 from bcverify.solvers.schur import Whitening
 from bcverify.solvers.threads import Spread
 from bcverify.solvers.tuning import Tuning
@@ -206,7 +205,7 @@ class Stack:
         rest = whitened - np.matvec(self.whitened_free, z[self._columns])
         y, plain = np.empty_like(rest), np.empty_like(rest)
         combines = any(batch.combines for batch in self._batches)
-        packed = np.zeros((len(rest), self._parts[-1].stop * combines))
+        packed = np.zeros((len(rest), self._parts[-1].stop if combines else 0))
         for batch in self._batches:
             batch.lift(*(array[batch.which] for array in (rest, y, plain, packed)))
         pairs = zip(self.cones, self._parts, strict=True)

@@ -28,10 +28,25 @@ class SearchOptions:
     cover: tuple[str, ...] = ()
     refine: bool | None = None
 
+    @property
+    def is_narrowed(self) -> bool:
+        """Whether the user chose what to try. It is then tried at any cost."""
+        return bool(self.family or self.degree or self.ell)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the user left the search no larger certificate to try."""
+        return bool(self.degree and self.ell)
+
+    @property
+    def implies_a_method(self) -> bool:
+        """Whether it has values that only one method can use, so that no other is tried."""
+        return bool(self.degree or self.ell or self.alpha)
+
 
 @dataclass(frozen=True)
 class Spec:
-    """`source` names the file for messages. `warnings` are sentences about sets that look wrong."""
+    """A problem with its target and options, from `source`. `warnings` are about odd sets."""
 
     name: str
     source: str

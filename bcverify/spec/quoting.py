@@ -61,3 +61,7 @@ def suggest(word: str, known: Collection[str], otherwise: str = "use one of") ->
         return f"did you mean {quote(by_case[match])}?"
     listed = [printable(name) for name in list(known)[:_LISTED]]
     return f"{otherwise} {', '.join(listed)}{', ...' if len(known) > _LISTED else ''}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from bcverify.families import NAMES
+from bcverify.methods.tables import family_names
 from bcverify.model.distributions import DISTRIBUTIONS, PROCESSES
 from bcverify.model.problem import OnExit
 from bcverify.spec.contents import law_keys
@@ -138,7 +138,7 @@ def _search() -> Schema:
         _one_or_many(_one_or_many({**_NUMBER, "exclusiveMinimum": 0}, minItems=1), minItems=1),
     )
     keys = {
-        "family": _one_or_many(_word(NAMES), minItems=1),
+        "family": _one_or_many(_word(family_names()), minItems=1),
         **{key: wholes(key) for key in RANGES},
         "alpha": multipliers,
         "beta": multipliers,

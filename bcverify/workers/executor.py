@@ -12,7 +12,7 @@ SINGLE_THREADED_BLAS = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
-Task = Callable[[int], Any]
+Work = Callable[[int], Any]
 """Work that can be pickled. It is called with the number of threads that it may use."""
 
 
@@ -43,13 +43,15 @@ class Ticket(Protocol):
 
 
 class Executor(Protocol):
+    """A place that runs tasks."""
+
     is_remote: bool
     """Whether answers come from other machines, and so must be doubted."""
 
     def slots(self) -> int:
         """How many tasks may run at once."""
 
-    def start(self, task: Task, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
+    def start(self, task: Work, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
         """`wake` is called, from any thread, when the task is done.
 
         The task is offered `threads`, and by default one slot's share of the cores.
@@ -87,7 +89,7 @@ class InProcess:
     def slots(self) -> int:
         return 1
 
-    def start(self, task: Task, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
+    def start(self, task: Work, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
         ticket = _Finished(task(threads or usable_cores()))
         wake()
         return ticket

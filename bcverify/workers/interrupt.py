@@ -11,7 +11,7 @@ _SAME_REQUEST = 1.0
 
 
 class Interrupt:
-    """Once `reason` is set, every search ends with the best that it has."""
+    """A request to stop. Once `reason` is set, every search ends with the best that it has."""
 
     def __init__(self) -> None:
         self.reason = ""

@@ -24,11 +24,11 @@ _REPEAT_SECONDS = 1.0
 
 
 class _Overdue(BaseException):
-    """This is no `Exception`, so that the work does not catch it."""
+    """What stops work at the limit. It is no `Exception`, so that the work does not catch it."""
 
 
 class TimeLimit:
-    """It is reached `seconds` from now, or at an `interrupt`. With neither, work is just called."""
+    """A limit `seconds` from now, or at an `interrupt`. With neither, work is just called."""
 
     def __init__(self, seconds: float | None = None, interrupt: Interrupt | None = None) -> None:
         self.seconds = inf if seconds is None else seconds

@@ -7,7 +7,7 @@ from functools import partial
 from threading import RLock
 from typing import Any
 
-from bcverify.workers.executor import ExecutorLost, Task, Ticket, WorkerFailed, usable_cores
+from bcverify.workers.executor import ExecutorLost, Ticket, Work, WorkerFailed, usable_cores
 from bcverify.workers.process import Worker, packed
 
 
@@ -17,7 +17,7 @@ class _Queue:
     def __init__(self) -> None:
         self.lock = RLock()
         self.idle: list[Worker] = []
-        self.waiting: list[_Ticket] = []
+        self.waiting: list[_LocalTicket] = []
         self.starting = 0
 
     def free(self, worker: Worker) -> None:
@@ -35,7 +35,7 @@ class _Queue:
 
 
 @dataclass(eq=False)
-class _Ticket:
+class _LocalTicket:
     call: bytes
     wake: Callable[[], None]
     queue: _Queue
@@ -87,10 +87,10 @@ class Workers:
     def slots(self) -> int:
         return self._jobs
 
-    def start(self, task: Task, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
+    def start(self, task: Work, wake: Callable[[], None], *, threads: int | None = None) -> Ticket:
         queue, call = self._queue, packed(task, threads or max(1, usable_cores() // self._jobs))
         self._forget_the_dead()
-        ticket = _Ticket(call, wake, queue)
+        ticket = _LocalTicket(call, wake, queue)
         with queue.lock:
             queue.idle[:] = [worker for worker in queue.idle if worker.is_alive]
             if queue.idle:

@@ -16,7 +16,7 @@ from threading import Event, Thread
 from typing import Any
 
 from bcverify.spec.errors import InputError
-from bcverify.workers.executor import SINGLE_THREADED_BLAS, Task, WorkerFailed
+from bcverify.workers.executor import SINGLE_THREADED_BLAS, Work, WorkerFailed
 from bcverify.workers.serving import ANSWER
 
 _PROGRAM = """\
@@ -30,14 +30,14 @@ _HOME = Path(__file__).parents[2]
 _SIGKILL = 9  # Windows has no such name
 
 
-def packed(task: Task, threads: int) -> bytes:
+def packed(task: Work, threads: int) -> bytes:
     return pickle.dumps((task, threads))
 
 
 class Worker:
     """Runs one call at a time. It lives no longer than the thread that made it.
 
-    It begins by importing NumPy and `preload`, unless that is empty.
+    It begins by importing `preload`, unless that is empty.
     """
 
     def __init__(self, preload: str = "bcverify") -> None:

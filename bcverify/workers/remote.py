@@ -9,7 +9,7 @@ from threading import local
 from distributed import get_worker
 
 from bcverify.spec.errors import InputError
-from bcverify.workers.executor import Task, WorkerFailed
+from bcverify.workers.executor import Work, WorkerFailed
 from bcverify.workers.process import Worker, packed
 from bcverify.workers.version import installed, mismatch
 
@@ -25,7 +25,7 @@ class Request:
     A Dask worker that is sent a function that it cannot import shuts down, and tells no client why.
     """
 
-    task: Task
+    task: Work
     version: str
 
     def __reduce__(self) -> tuple[Callable[..., bytes], tuple[bytes, str]]:

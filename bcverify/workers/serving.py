@@ -7,7 +7,6 @@ import pickle
 import signal
 import sys
 from importlib import import_module
-from importlib.util import LazyLoader, find_spec, module_from_spec
 from queue import SimpleQueue
 from threading import Thread
 from typing import BinaryIO, NoReturn
@@ -18,8 +17,6 @@ ANSWER = b"bcverify answers\n"
 """Precedes each answer, because Python's start-up files may print before the worker has a say."""
 
 _PR_SET_PDEATHSIG = 1
-_UNUSED = ("f2py", "testing")
-"""SciPy names these parts of NumPy as it loads. They would take a quarter of a worker's start."""
 
 
 def serve(preload: str) -> NoReturn:
@@ -55,12 +52,6 @@ def _listen(requests: BinaryIO, calls: SimpleQueue[bytes]) -> None:
 
 def _load(preload: str) -> None:
     gc.disable()  # imports make many objects and next to no garbage
-    numpy = import_module("numpy")
-    for name in _UNUSED:
-        if name not in vars(numpy) and (spec := find_spec(f"numpy.{name}")) and spec.loader:
-            spec.loader = LazyLoader(spec.loader)
-            sys.modules[spec.name] = vars(numpy)[name] = module = module_from_spec(spec)
-            spec.loader.exec_module(module)
     import_module(preload)
     gc.freeze()
     gc.enable()

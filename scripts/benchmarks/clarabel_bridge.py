@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from bcverify.solvers.bridge import solution_from
-from bcverify.solvers.program import Program, Settings, Solution, Status, positions
+from bcverify.solvers.program import Program, Settings, Solution, Termination, positions
 
 
 def solve(program: Program, settings: Settings) -> Solution:
@@ -35,7 +35,11 @@ def solve(program: Program, settings: Settings) -> Solution:
     parts = iter(np.split(np.array(answer.z), np.cumsum([len(bound) for bound in bounds])))
     free = next(parts)
     grams = [[_unpack(next(parts), b.size) for b in c.pattern.blocks] for c in program.constraints]
-    status = Status.CONVERGED if answer.status == clarabel.SolverStatus.Solved else Status.STALLED
+    status = (
+        Termination.CONVERGED
+        if answer.status == clarabel.SolverStatus.Solved
+        else Termination.STALLED
+    )
     return solution_from(program, settings, status, free, grams)
 
 

@@ -133,13 +133,13 @@ def _solve(case: _Case, solver: str, cap: int, runs: int) -> _Answer:
     from flint import fmpq
     from threadpoolctl import threadpool_limits
 
-    from bcverify.families.scheme import Shape
+    from bcverify.methods.polynomial.check.families.scheme import Shape
+    from bcverify.methods.polynomial.find.attempt import judge
+    from bcverify.methods.polynomial.find.sos.lowering import Lowering
+    from bcverify.methods.polynomial.find.template import Template
     from bcverify.report.rounding import format_bound
-    from bcverify.search.attempt import judge
     from bcverify.solvers.program import Settings, SolverError
     from bcverify.solvers.registry import REGISTRY
-    from bcverify.sos.candidate import Candidate
-    from bcverify.sos.lowering import Lowering
     from bcverify.spec.reader import read_spec
     from benchmarks import clarabel_bridge
 
@@ -147,7 +147,7 @@ def _solve(case: _Case, solver: str, cap: int, runs: int) -> _Answer:
     shape = Shape(case.ell)
     if problem.system.continuous:
         shape = Shape(case.ell, _TIME_DEGREE, (fmpq(problem.horizon) / case.ell,) * case.ell)
-    candidate = Candidate("chain", case.degree, shape, skips_unsafe=False)
+    candidate = Template("chain", case.degree, shape, skips_unsafe=False)
     lowering = Lowering(problem, candidate)
     solve = clarabel_bridge.solve if solver == "clarabel" else REGISTRY[solver].solve
     settings = Settings(*REGISTRY.get(solver, REGISTRY["qics"]).ladder[0], threads=THREADS)

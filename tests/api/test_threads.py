@@ -11,7 +11,8 @@ from flint import ctx
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import bcverify
-from bcverify.search import attempt
+from bcverify.methods.polynomial.check import modes
+from bcverify.methods.polynomial.find import attempt
 from tests.support.commands import ROOT, small
 from tests.support.specs import document
 
@@ -42,7 +43,7 @@ def test_threads_accept_a_certificate_that_needs_every_bit(in_threads):
 def test_the_callers_settings_of_flint_neither_count_nor_change(name, monkeypatch):
     path = STORED / f"{name}.cert.json"
     expected = str(bcverify.check(path))
-    bcverify.proof.modes._holds.cache_clear()
+    modes._holds.cache_clear()
     monkeypatch.setattr(ctx, "prec", 2)
     monkeypatch.setattr(ctx, "cap", 3)
     assert str(bcverify.check(path)) == expected

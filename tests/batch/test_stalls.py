@@ -15,8 +15,8 @@ from tests.support.specs import document, long_report
 
 STAGES = {
     "reading": "batch.synthesis.read_spec",
-    "planning": "search.planner.equip",
-    "a size estimate": "search.site.scheme_of",
+    "planning": "search.planner.add_approaches",
+    "a size estimate": "methods.polynomial.find.prover.scheme_of",
     "the final check": "batch.stored.verify_report",
     "the diagnosis": "search.diagnosis.faithful_simulator",
 }
@@ -80,7 +80,7 @@ def test_a_proof_whose_final_check_is_stopped_is_written_but_not_claimed(monkeyp
 def test_a_long_final_check_has_a_process_of_its_own(monkeypatch):
     expected = bcverify.synthesize(small("small.yaml")).bound
     monkeypatch.setattr("bcverify.batch.stored._QUICK_WORK", 0)
-    monkeypatch.setattr("bcverify.report.verify.check_certificate", lambda *_: pytest.fail("here"))
+    monkeypatch.setattr("bcverify.report.verify.check_leaf", lambda *_: pytest.fail("here"))
     assert json.loads(run("synth", "small.yaml", "--json").stdout)["bound"] == expected
 
 
@@ -132,7 +132,9 @@ def test_audit_is_undecided_at_the_limit_and_certifies_within_it(monkeypatch):
     given = write(Path("given.yaml"), "{family: bc, functions: [x^2 + 0.01]}")
     line = ["audit", small("small.yaml"), given, "--json", "--time-limit"]
     assert json.loads(run(*line, 600).stdout)["verdict"] == "certified"
-    monkeypatch.setattr("bcverify.audit.proving._candidates", lambda *_: iter(stalled, 0))
+    monkeypatch.setattr(
+        "bcverify.methods.polynomial.audit.proving._candidates", lambda *_: iter(stalled, 0)
+    )
 
     def stalled():
         eventually(lambda: time.sleep(0))

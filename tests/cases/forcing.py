@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from bcverify.families.scheme import Shape
+from bcverify.methods.polynomial.check.families.scheme import Shape
+from bcverify.methods.polynomial.find.attempt import run_attempt
+from bcverify.methods.polynomial.find.template import Fineness, Template
 from bcverify.model.interval import Interval
-from bcverify.proof.tree import Inference, check_tree
+from bcverify.proof.node import Inference
+from bcverify.proof.tree import check_tree
+from bcverify.report.result import Outcome, Result
 from bcverify.rules import Confinement, Failures, Projection, Region, Starts
 from bcverify.rules.failures import Group
 from bcverify.rules.rule import Misapplied
-from bcverify.search.attempt import run_attempt
-from bcverify.search.result import Outcome, Result
-from bcverify.sos.candidate import Candidate, Fineness
 
 FORCED = ("whole", "regions", "starts", "failures", "projection", "confinement", "region")
 """One certificate, one whose functions have regions, or a rule with certificates for its parts."""
@@ -56,10 +57,10 @@ class _Builder:
             shape = Shape(1, 3, (fmpq(horizon),))
         # Bands of degree 3 take a variable of their own, which only a small system can afford.
         fine = Fineness(fmpq(1, 50), degree=3) if self.degree > 4 else Fineness()
-        candidate = Candidate(family, self.degree, shape, True, regions=regions, fineness=fine)
+        candidate = Template(family, self.degree, shape, True, regions=regions, fineness=fine)
         attempt = run_attempt(problem, candidate)
         assert attempt.outcome is not Outcome.ERROR, attempt.reason
-        return attempt.certificate
+        return attempt.proof and attempt.proof.node
 
     def regions(self, problem):
         return self.whole(problem, (self._box(1.0), self._box(1.15)))

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import bcverify
 from bcverify.report.reader import parse_report
+from bcverify.report.result import Outcome
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
 from bcverify.search.planner import Planner
-from bcverify.search.result import Outcome
 
 ROOT = Path(__file__).parents[2]
 SPECS = {path.stem: path for path in sorted(ROOT.glob("specs/*/*.yaml"))}

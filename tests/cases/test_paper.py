@@ -51,9 +51,9 @@ def test_the_published_figures_under_assume(name, solver, settings, paper, least
     result = solve(name, solver, on_exit="assume", **settings)
     assert result.status == "conditional"
     assert exact(result.bound) >= exact(least)
-    assert result.proof.paper_bound <= result.bound
+    assert result.paper_bound <= result.bound
     if paper is not None:
-        assert exact(result.proof.paper_bound) >= exact(paper)
+        assert exact(result.paper_bound) >= exact(paper)
     if solver != "auto":
         assert {attempt.solver for attempt in result.attempts} == {solver}
 

@@ -12,7 +12,7 @@ from flint import fmpq
 from scipy.stats import multivariate_normal
 
 import bcverify
-from bcverify.families.scheme import Family
+from bcverify.methods.polynomial.check.families.scheme import Family
 from bcverify.model.interval import point
 from bcverify.model.operators import Generator
 from bcverify.model.problem import Problem

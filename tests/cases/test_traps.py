@@ -5,8 +5,8 @@ from math import erf, exp, sqrt
 import pytest
 
 from bcverify import InputError
-from bcverify.families import NAMES
-from bcverify.search.result import Outcome
+from bcverify.methods.tables import family_names
+from bcverify.report.result import Outcome
 from tests.cases.effort import cut_short, read_back
 from tests.cases.support import TRAPS, exact, load, search, solve
 
@@ -48,7 +48,7 @@ def held(name, solver="auto", attempts=1, **settings):
 
 def test_every_trap_and_family_is_covered():
     assert len(TRAPS) >= 25 and set(TRUTH) == set(TRAPS)
-    assert set(TEMPLATES) == set(NAMES)
+    assert set(TEMPLATES) == set(family_names())
 
 
 @pytest.mark.parametrize("name", TRAPS)

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 
 import bcverify
-from bcverify.proof.certificate import Certificate
-from bcverify.proof.tree import Inference
-from bcverify.search.result import Outcome
+from bcverify.methods.polynomial.check.certificate import Certificate
+from bcverify.proof.node import Inference
+from bcverify.report.result import Outcome
 from tests.cases.effort import cut_short, read_back
 from tests.cases.forcing import FORCED, forced
 from tests.cases.linear_systems import random_linear_system
@@ -99,7 +99,7 @@ def run(system, method):
         found = cut_short(spec, attempts=2 if method in ("invariant", "decay") else 1)
     assert not [a.reason for a in found.attempts if a.outcome is Outcome.ERROR]
     result = read_back(spec, found)
-    root = result.tree.node if result.tree else result.certificate
+    root = result.best and result.best.node
     uses = frozenset(_uses(root) if result.bound else ())
     refuted = result.status == "refuted"
     # A sum of tails can be so near the truth that a grid's margin would hide a fault.

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 from flint import fmpq
 
-from bcverify.proof.checker import Proof
 from bcverify.search.planner import Planner
 from tests.support.commands import ROOT, read, run, small, stored_bound, untimed, write
 
@@ -107,9 +106,12 @@ def test_a_file_that_is_no_report_is_never_overwritten():
 
 def test_only_what_the_written_text_proves_is_printed(monkeypatch):
     honest = Planner.result
-    monkeypatch.setattr(
-        Planner, "result", lambda *given: replace(honest(*given), proof=Proof(fmpq(1), None))
-    )
+
+    def boastful(*given):
+        found = honest(*given)
+        return replace(found, whole=replace(found.whole, risk=fmpq(0)))
+
+    monkeypatch.setattr(Planner, "result", boastful)
     result = run("synth", small("small.yaml"), "--json")
     assert result.exit_code == 1
     assert json.loads(result.stdout)["bound"] == read("small.cert.json")["bound"] == 0

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from tests.independent.algebra import number, require
 from tests.independent.gaussian import check_gaussian
-from tests.independent.obligations import check_certificate
+from tests.independent.obligations import check_leaf
 from tests.independent.problem import read_problem, require_covered
 from tests.independent.rules import RULES
 from tests.independent.runs import check_run
@@ -24,7 +24,7 @@ def check_proof(whole, nodes):
         if node.get("family") == "gaussian":
             return check_gaussian(problem, node)
         if "rule" not in node:
-            return check_certificate(problem, node)[0]
+            return check_leaf(problem, node)[0]
         require_covered(problem, node["rule"], is_family=False)
         rule, key = RULES[node["rule"]]
         parts, combine = rule(problem, node[key])
@@ -57,7 +57,7 @@ def check(text):
     order, stated, certificate = order_of(report), report["problem"], report["certificate"]
     added = report if report["format"] == "bcverify/2" else {}
     problem = read_problem(stated, order)
-    risk, paper_risk = check_certificate(problem, certificate) if certificate else (1, None)
+    risk, paper_risk = check_leaf(problem, certificate) if certificate else (1, None)
     if added.get("proof"):
         risk = min(risk, check_proof(problem, added["proof"]))
     bound, start = 1 - risk, report["counterexample"]

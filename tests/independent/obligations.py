@@ -142,7 +142,7 @@ class Obligations:
             self.all |= on(pieces, f"{name} B_{i}", b - 1)
 
 
-def check_certificate(problem, certificate):
+def check_leaf(problem, certificate):
     """The risk, and the paper's risk if there is one."""
     require_covered(problem, certificate["family"], is_family=True)
     family = read_family(problem, certificate)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from bcverify.families import NAMES
+from bcverify.methods.tables import family_names
+from bcverify.model.errors import Rejected
 from bcverify.model.functions import PIECEWISE, SMOOTH
-from bcverify.proof.certificate import Rejected
 from bcverify.rules import RULES
 from bcverify.spec.errors import InputError
 from tests.independent.algebra import Reject
@@ -29,7 +29,7 @@ def test_the_stored_reports_use_every_new_family_rule_and_function():
     reports = [json.loads(text) for text in TEXTS.values()]
     nodes = [node for r in reports for node in [r["certificate"], *(r["proof"] or [])] if node]
     used = {node.get("rule") or node["family"] for node in nodes}
-    assert used >= {*RULES, *NAMES} - {"kibc1", "kibc2"}
+    assert used >= {*RULES, *family_names()} - {"kibc1", "kibc2"}
     dynamics = " ".join(f for r in reports for f in r["problem"]["dynamics"].values())
     assert all(f"{function}(" in dynamics for function in (*SMOOTH, *PIECEWISE, "pow", "sqrt"))
 

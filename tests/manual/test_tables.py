@@ -6,10 +6,11 @@ import tomllib
 import pytest
 
 from bcverify import Estimate, Result
-from bcverify.batch.verdict import NoResult, Verdict
+from bcverify.batch.summary import NoResult, Summary
 from bcverify.cli.main import main
-from bcverify.families import NAMES, covered_by
+from bcverify.methods.tables import family_names
 from bcverify.model.traits import FLOWS, Trait
+from bcverify.proof.leaf import covered_by
 from bcverify.rules import RULES
 from tests.support.commands import ROOT
 
@@ -44,16 +45,16 @@ def test_the_table_of_traits_is_what_the_checker_allows():
         for i, heading in enumerate(headings, 1)
         for name in names(heading)
     }
-    assert shown.keys() == {*NAMES, *RULES}
+    assert shown.keys() == {*family_names(), *RULES}
     for name, rule in RULES.items():
         assert shown[name] == rule.covers, name
-    for name in NAMES:
+    for name in family_names():
         assert shown[name] == covered_by(name, frozenset({Trait.CONTINUOUS})), name
         assert shown[name] - FLOWS == covered_by(name, frozenset()) - FLOWS, name
 
 
 def test_every_family_and_rule_has_a_row():
-    assert listed("theory.md", "Families") == {"family", *NAMES}
+    assert listed("theory.md", "Families") == {"family", *family_names()}
     assert listed("theory.md", "Rules") == set(RULES)
 
 
@@ -65,7 +66,7 @@ def test_every_option_has_a_row(command):
 
 
 def test_every_key_and_member_has_a_row():
-    assert listed("commands.md", "JSON output") == Verdict(NoResult.ERROR).document().keys()
+    assert listed("commands.md", "JSON output") == Summary(NoResult.ERROR).document().keys()
     assert listed("api.md", "`Result`") == {name for name in dir(Result) if name[0] != "_"}
     assert listed("api.md", "`Estimate`") == Estimate.__annotations__.keys()
 
@@ -75,4 +76,5 @@ def test_the_packages_are_listed_by_their_layers():
     assert sorted(shown) == sorted(p.parent.name for p in ROOT.glob("bcverify/*/__init__.py"))
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
-    assert shown == [name for layer in reversed(layers) for name in layer.split(" | ")]
+    layered = [name for layer in reversed(layers) for name in layer.split(" | ")]
+    assert shown == [*layered, "methods"]

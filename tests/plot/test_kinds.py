@@ -11,16 +11,16 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from scipy.stats import norm
 
-from bcverify.families.gaussian.tails import Tails, Way
+from bcverify.methods.gaussian.check.tails import Tails, Way
+from bcverify.methods.gaussian.plot import accumulated, draw
 from bcverify.model.formula import Formula
 from bcverify.plot.picture import Choices, figure_of
-from bcverify.plot.risks import accumulated, draw
-from bcverify.plot.runs import sample_runs
+from bcverify.plot.scene import sample_runs
 from bcverify.plot.subject import cells
 from bcverify.plot.view import choose_view
 from bcverify.report.reader import read_report
+from bcverify.report.result import Result
 from bcverify.report.verify import verify_report
-from bcverify.search.result import Result
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import spec_from_data
 from tests.support.specs import NORMAL, ROOT, document, invoke, problem

@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 from flint import fmpq
 
+from bcverify.model.errors import Rejected
 from bcverify.model.limits import LimitError
-from bcverify.proof.certificate import Rejected
 from bcverify.proof.refutation import Counterexample, check_refutation, failing_steps
 from bcverify.spec.reader import spec_from_data
 from tests.support.specs import document, invoke, write

@@ -5,12 +5,14 @@ from dataclasses import replace
 import pytest
 from flint import fmpq
 
-from bcverify.families import GAUSSIAN, NAMES
-from bcverify.families.gaussian.tails import Tails
-from bcverify.families.scheme import Shape
+from bcverify.methods.gaussian.check.tails import Tails
+from bcverify.methods.polynomial.check.certificate import Certificate, Cover
+from bcverify.methods.polynomial.check.families.scheme import Shape
+from bcverify.methods.tables import family_names
+from bcverify.model.errors import Rejected
 from bcverify.model.traits import Trait
-from bcverify.proof.certificate import Certificate, Cover, Rejected
-from bcverify.proof.tree import Inference, check_tree
+from bcverify.proof.node import Inference
+from bcverify.proof.tree import check_tree
 from bcverify.rules import RULES
 from bcverify.spec.reader import spec_from_data
 
@@ -96,7 +98,7 @@ def named(text):
 
 def test_every_trait_family_and_rule_is_tested():
     assert set().union(*(named(traits) for _, traits in EXAMPLES)) == set(Trait)
-    assert set(REFUSED) == {*NAMES, *RULES}
+    assert set(REFUSED) == {*family_names(), *RULES}
 
 
 @pytest.mark.parametrize(("example", "traits"), EXAMPLES, ids=[traits for _, traits in EXAMPLES])
@@ -110,7 +112,7 @@ def unfinished(name):
         return Inference(
             RULES[name](None if name == "starts" else ()), (Tails((), -1, None, fmpq(0)),) * 9
         )
-    if name == GAUSSIAN:
+    if name == "gaussian":
         return Tails((), -1, None, fmpq(0))
     return Certificate(name, Shape(-1), Cover(), {}, {}, ())
 

@@ -6,12 +6,13 @@ import pytest
 from flint import fmpq
 from scipy.special import ndtr
 
-from bcverify.families.gaussian.tails import Tails, Way
+from bcverify.methods.gaussian.check.tails import Tails, Way
+from bcverify.model.errors import Rejected
 from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.limits import MAX_PROOF_DEPTH, LimitError
-from bcverify.proof.certificate import Rejected
-from bcverify.proof.tree import Inference, check_tree
+from bcverify.proof.node import Inference
+from bcverify.proof.tree import check_tree
 from bcverify.rules import Confinement, Failures, Projection, Starts
 from bcverify.rules.failures import Group
 from tests.rules.lattice import stated

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bcverify.proof.certificate import Rejected
+from bcverify.model.errors import Rejected
 from bcverify.report.reader import parse_report
 from bcverify.report.tree import MAX_NODES
 from bcverify.spec.errors import InputError

@@ -8,12 +8,13 @@ from fractions import Fraction
 import pytest
 from flint import fmpq
 
-from bcverify.families import FAMILIES
-from bcverify.families.scheme import Shape
+from bcverify.methods.polynomial.check.families import FAMILIES
+from bcverify.methods.polynomial.check.families.scheme import Shape
+from bcverify.methods.polynomial.find.template import Template
 from bcverify.report.reader import parse_report, read_report
+from bcverify.report.result import Attempt, Outcome, Result
 from bcverify.report.verify import verify_report
 from bcverify.report.writer import render_report
-from bcverify.search.result import Attempt, Candidate, Outcome, Result
 from bcverify.spec.errors import InputError
 from tests.report.generate import FOLDER, STORED, damaged_certificate, stored, try_certificate
 from tests.spec.base import BASE, read
@@ -27,7 +28,7 @@ def test_a_stored_report_proves_what_it_says(path):
     result = verify_report(read_report(path))
     assert (result.status, str(result.bound)) == (document["status"], document["bound_exact"])
     assert parse_report(render_report(result, "again", None), "again").certificate == (
-        result.certificate
+        result.whole and result.whole.node
     )
 
 
@@ -46,8 +47,15 @@ def test_a_report_survives_other_tools(tmp_path, name, encoding):
 
 
 def test_the_written_fields():
-    candidate = Candidate("ibc", 4, Shape(1, 1, (fmpq(1, 3),)), skips_unsafe=True)
-    attempt = Attempt(candidate, "block", Outcome.UNVERIFIED, "stalled", 0.25, float("nan"))
+    candidate = Template("ibc", 4, Shape(1, 1, (fmpq(1, 3),)), skips_unsafe=True)
+    attempt = Attempt(
+        candidate,
+        Outcome.UNVERIFIED,
+        "stalled",
+        solver="block",
+        solver_bound=float("nan"),
+        seconds=0.25,
+    )
     result = Result(read().problem, attempts=(attempt, replace(attempt, solver_bound=0.5)))
     text = render_report(replace(result, notes=("θ\x1b",)), 'a "name"', fmpq(99, 100))
     document = json.loads(text, parse_constant=pytest.fail)

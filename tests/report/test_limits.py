@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 import bcverify
+from bcverify.methods.gaussian.find import choice
 from bcverify.model.limits import MAX_TAIL_STEPS
 from bcverify.proof import tree
-from bcverify.proof.checker import certificate_work
+from bcverify.proof.leaf import leaf_work
 from bcverify.report.reader import parse_report, read_report
 from bcverify.report.verify import verify_report
-from bcverify.tails import choice
 from tests.report.generate import stored, with_value
 from tests.spec.capped import refusal
 from tests.support.commands import ROOT, write
@@ -72,7 +72,7 @@ def test_a_long_check_is_refused_before_any_leaf_is_checked(monkeypatch):
 
 def test_the_work_of_polynomials_is_added_to_that_of_a_tree():
     report = read_report(ROOT / "tests/report/format-2/starts.cert.json")
-    whole = certificate_work(report.problem, report.certificate)
+    whole = leaf_work(report.problem, report.certificate)
     with pytest.raises(bcverify.InputError, match="the work of the check"):
         verify_report(replace(report, tree=None), most_work=whole - 1)
     with pytest.raises(bcverify.InputError, match="the work of the check"):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from bcverify.proof.certificate import Rejected
+from bcverify.model.errors import Rejected
 from bcverify.report.reader import parse_report
 from bcverify.report.verify import verify_report
 from bcverify.spec.errors import InputError

@@ -4,17 +4,18 @@ import pytest
 from flint import fmpq
 from scipy.stats import norm
 
+from bcverify.methods.polynomial.check.certificate import Case
+from bcverify.methods.polynomial.check.modes import modes_of
+from bcverify.methods.polynomial.find.sos.cases import case_tree
+from bcverify.methods.polynomial.find.template import Fineness
+from bcverify.model.errors import Rejected
 from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.noise import CorrelatedNormal
 from bcverify.model.polynomial import ring
-from bcverify.proof.certificate import Case, Rejected
-from bcverify.proof.modes import modes_of
 from bcverify.rules import Confinement, Failures, Projection, Region, Starts
 from bcverify.rules.failures import Group
 from bcverify.rules.rule import Misapplied
-from bcverify.sos.candidate import Fineness
-from bcverify.sos.cases import case_tree
 from tests.rules.lattice import stated, true_risk
 
 PLANE = """

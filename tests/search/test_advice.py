@@ -19,7 +19,7 @@ def advice(spec):
 
 
 def test_too_many_modes_are_named(monkeypatch):
-    monkeypatch.setattr("bcverify.sos.cases.MAX_MODES", 1)
+    monkeypatch.setattr("bcverify.methods.polynomial.find.sos.cases.MAX_MODES", 1)
     attempts, said = advice(document("abs(x)/2 + w/10"))
     assert not attempts
     assert said.startswith("No polynomial template was tried: the number of modes")

@@ -6,9 +6,9 @@ from fractions import Fraction
 import pytest
 
 from bcverify.proof.refutation import check_refutation
+from bcverify.report.result import Result
 from bcverify.report.writer import render_report
 from bcverify.search.counterexample import find_counterexample
-from bcverify.search.result import Result
 from bcverify.spec.reader import spec_from_data
 from tests.support.specs import document, problem
 

@@ -8,12 +8,12 @@ import time
 import pytest
 from flint import fmpq
 
-from bcverify.proof.checker import Proof
+from bcverify.proof.node import Checked
 from bcverify.proof.refutation import Counterexample
+from bcverify.report.result import Result
 from bcverify.search import diagnosis
 from bcverify.search.diagnosis import diagnose
-from bcverify.search.result import Result
-from bcverify.simulation.runs import Budget
+from bcverify.simulation.runs import Allowance
 from bcverify.spec.reader import spec_from_data
 from bcverify.workers.limit import TimeLimit
 from tests.support.specs import document, invoke, problem, write
@@ -25,8 +25,8 @@ SMALL = ("--family", "bc", "--degree", 2)
 
 
 def said(bound=None, target=None, **options):
-    proof = Proof(fmpq(bound), None) if bound else None
-    return " ".join(diagnose(Result(problem(**options), proof=proof), target and fmpq(target)))
+    proof = Checked(None, None, 1 - fmpq(bound)) if bound else None
+    return " ".join(diagnose(Result(problem(**options), whole=proof), target and fmpq(target)))
 
 
 @pytest.mark.parametrize(
@@ -156,13 +156,13 @@ def test_a_time_limit_does_not_hide_a_failing_run(tmp_path, monkeypatch):
 @pytest.fixture
 def spent(monkeypatch):
     """The nominal time of each step that is simulated."""
-    seconds, spend = [], Budget.spend
+    seconds, spend = [], Allowance.spend
 
     def noted(budget, cost, runs):
         seconds.append(cost.seconds(runs))
         spend(budget, cost, runs)
 
-    monkeypatch.setattr(Budget, "spend", noted)
+    monkeypatch.setattr(Allowance, "spend", noted)
     return seconds
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 import bcverify
-from bcverify.proof.tree import Inference
+from bcverify.proof.node import Inference
 from bcverify.rules import Confinement, Failures, Projection, Starts
 from tests.cases.support import exact, load, search
 

@@ -6,9 +6,8 @@ import cvxopt.solvers
 import pytest
 
 import bcverify
-from bcverify.search import attempt as attempts
+from bcverify.report.result import Outcome
 from bcverify.search.planner import Planner
-from bcverify.search.result import Outcome
 from bcverify.solvers.program import SolverError
 from bcverify.solvers.registry import REGISTRY
 from tests.cases.support import exact, load, search, solve
@@ -43,7 +42,10 @@ def test_without_a_target_all_are_tried_and_the_best_wins():
     ],
 )
 def test_a_program_too_large_for_memory_is_refused_and_not_built(name, settings, monkeypatch):
-    monkeypatch.setattr(attempts, "Lowering", lambda *_: pytest.fail("the program was built"))
+    monkeypatch.setattr(
+        "bcverify.methods.polynomial.find.attempt.Lowering",
+        lambda *_: pytest.fail("the program was built"),
+    )
     result = search(load(name, **settings))
     assert [attempt.outcome for attempt in result.attempts] == [Outcome.TOO_LARGE]
     assert result.status == "unknown"
@@ -109,4 +111,4 @@ def test_the_certificate_does_not_depend_on_the_number_of_threads():
     spec = load("lotka-volterra", family="chain", degree=6, ell=2)
     one, two = map(Planner(spec, "block").upcoming()[1], (1, 2))
     assert one.outcome is Outcome.PROVED
-    assert one.certificate == two.certificate
+    assert one.proof.node == two.proof.node

@@ -7,6 +7,7 @@ from threading import Barrier
 
 import pytest
 
+from bcverify.report.writer import render_report
 from bcverify.search import settings
 from bcverify.search.schedule import drive
 from bcverify.search.search import Search, Slots
@@ -76,7 +77,7 @@ def test_the_result_does_not_depend_on_the_order_in_which_attempts_end(case):
         assert executor.most == executor.slots()
         assert not executor.tasks
     assert len(results[0].attempts) > 1
-    assert all(result == results[0] for result in results)
+    assert len({render_report(result, "same", None) for result in results}) == 1
 
 
 def test_only_as_many_specs_are_open_as_there_are_slots(case):

@@ -14,7 +14,7 @@ from flint import fmpq
 import bcverify
 from bcverify.cli.progress import _activity
 from bcverify.model.interval import Interval
-from bcverify.proof.tree import Checked, Inference
+from bcverify.proof.node import Checked, Inference
 from bcverify.rules import Confinement, Starts
 from bcverify.show.outline import outline
 from tests.support.specs import ROOT, invoke, problem
@@ -73,7 +73,7 @@ def test_one_certificate_for_both_has_no_split():
 
 
 def a_leaf(part):
-    return Checked(part, bcverify.check(OLD / "bc.cert.json")._result.certificate, fmpq(1, 10))
+    return Checked(part, bcverify.check(OLD / "bc.cert.json")._result.whole.node, fmpq(1, 10))
 
 
 def inferred(whole, rule, *parts):

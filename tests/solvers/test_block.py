@@ -6,14 +6,19 @@ import numpy as np
 import pytest
 from numpy.polynomial import chebyshev
 
-from bcverify.proof.certificate import Basis
+from bcverify.methods.polynomial.check.certificate import Basis
+from bcverify.methods.polynomial.find.sos.gram import (
+    Layout,
+    gram_basis,
+    pattern_of,
+    sums,
+    up_to_degree,
+)
 from bcverify.solvers import block, maps
 from bcverify.solvers.fronts import Fronts
-from bcverify.solvers.program import Constraint, Program, Settings, Status, positions
+from bcverify.solvers.program import Constraint, Program, Settings, Termination, positions
 from bcverify.solvers.registry import REGISTRY
 from bcverify.solvers.tuning import Tuning
-from bcverify.sos.gram import gram_basis, sums, up_to_degree
-from bcverify.sos.pattern import Layout, pattern_of
 
 
 def interval_pattern(half):
@@ -54,13 +59,13 @@ def test_kept_iterates_satisfy_the_equations_within_their_margins():
 
 def test_a_risk_above_one_ends_the_solve_with_nothing():
     solution = block.solve(least_upper_bound([1.5, 0.1, 0.1]), Settings())
-    assert (solution.status, solution.iterates) == (Status.USELESS, [])
+    assert (solution.status, solution.iterates) == (Termination.USELESS, [])
 
 
-def test_a_solve_is_given_up_only_if_its_optimum_is_hopeless():
+def test_a_solve_is_given_up_only_if_its_optimum_is_above_the_cutoff():
     program = least_upper_bound([0.2, 0.1, 0.1])  # the maximum is 0.4, at 1
-    assert block.solve(program, Settings(hopeless=0.3)).status is Status.USELESS
-    assert block.solve(program, Settings(hopeless=0.401)).iterates[0].objective < 0.401
+    assert block.solve(program, Settings(cutoff=0.3)).status is Termination.USELESS
+    assert block.solve(program, Settings(cutoff=0.401)).iterates[0].objective < 0.401
 
 
 def test_the_first_usable_point_that_is_good_enough_ends_the_solve():

@@ -42,7 +42,7 @@ def test_mosek_gets_the_tolerances_that_picos_passes_on_and_the_threads(refusing
     refusing(OUT_OF_SPACE)
     monkeypatch.setattr(picos.Problem, "solve", solve)
     spec = read_spec(small("small.yaml"))
-    Planner(spec, "mosek").leading[0](3)
+    Planner(spec, "mosek").chosen()[0](3)
     assert asked["abs_prim_fsb_tol"] == asked["abs_dual_fsb_tol"] == 1e-9
     assert asked["mosek_params"] == {"MSK_IPAR_NUM_THREADS": 3}
 

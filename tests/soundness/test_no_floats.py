@@ -13,7 +13,9 @@ ROOT = Path(bcverify.__file__).parent
 EXACT_MATH = {"comb", "factorial", "prod"}
 
 
-@pytest.mark.parametrize("package", ["model", "families", "rules", "proof"])
+@pytest.mark.parametrize(
+    "package", ["model", "rules", "proof", "methods/polynomial/check", "methods/gaussian/check"]
+)
 def test_the_source_has_no_float(package):
     paths = list((ROOT / package).rglob("*.py"))
     assert paths

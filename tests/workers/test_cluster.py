@@ -19,9 +19,8 @@ import psutil
 import pytest
 from flint import fmpq
 
-from bcverify.proof.checker import Proof
+from bcverify.report.result import Outcome
 from bcverify.search.planner import Planner
-from bcverify.search.result import Outcome
 from bcverify.spec.errors import InputError
 from bcverify.spec.reader import read_spec
 from bcverify.workers.cluster import Cluster
@@ -147,7 +146,7 @@ def test_a_frozen_cluster_defeats_neither_a_signal_nor_the_time_limit(cluster, m
     assert "Traceback" not in errors
     assert outcomes("slow.cert.json") == ["proved", "stopped"]
 
-    monkeypatch.setattr("bcverify.workers.connect._VERSION_SECONDS", 0.5)
+    monkeypatch.setattr("bcverify.workers.cluster._VERSION_SECONDS", 0.5)
     with frozen(worker.pid):
         options = ["--scheduler", cluster.address, "--time-limit", "0.5", "--json"]
         assert json.loads(run("synth", small("small.yaml"), *options).stdout)["cut_short"]
@@ -212,7 +211,7 @@ def test_a_scheduler_with_another_version_is_bad_input(cluster, monkeypatch):
 
 @pytest.mark.parametrize(("scheme", "listens"), [("tcp", False), ("tcp", True), ("tpc", False)])
 def test_an_unreachable_scheduler_is_an_input_error(monkeypatch, scheme, listens):
-    monkeypatch.setattr("bcverify.workers.connect._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("bcverify.workers.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         if listens:
@@ -237,12 +236,13 @@ def test_what_a_worker_returns_is_checked_again():
     spec = read_spec(small("small.yaml"))
     task = Planner(spec).upcoming()[1]
     honest = task(1)
-    boastful = replace(honest, proof=Proof(fmpq(1), None))
+    boastful = replace(honest, proof=replace(honest.proof, risk=fmpq(0)), bound=fmpq(1))
     assert task.rechecked(boastful).bound == honest.bound < 1
 
-    constants = dict.fromkeys(honest.certificate.constants, fmpq(0))
-    forged = replace(honest.certificate, constants=constants)
+    constants = dict.fromkeys(honest.proof.node.constants, fmpq(0))
+    forged = replace(honest.proof.node, constants=constants)
     for certificate in (None, forged, replace(forged, witnesses=None)):
-        attempt = task.rechecked(replace(boastful, certificate=certificate))
+        proof = certificate and replace(boastful.proof, node=certificate)
+        attempt = task.rechecked(replace(boastful, proof=proof))
         assert (attempt.outcome, attempt.bound) == (Outcome.UNVERIFIED, 0)
-        assert attempt.certificate is None
+        assert attempt.proof is None

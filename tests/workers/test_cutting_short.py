@@ -25,7 +25,7 @@ OUT_OF_REACH = "0.99999999999999999999"
 SIGNALLED = """\
 import os, signal, time
 from bcverify.cli.main import main
-from bcverify.sos import size
+from bcverify.methods.polynomial.find.sos import size
 
 def endless(*_):
     os.kill(os.getpid(), signal.SIGTERM)

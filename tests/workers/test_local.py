@@ -18,15 +18,6 @@ from bcverify.workers.executor import InProcess, WorkerFailed
 from bcverify.workers.local import Workers
 from tests.support.commands import answer, workers, write
 
-TASKS = """\
-import sys
-
-def loaded(_):
-    import numpy.testing, scipy.linalg
-    numpy.testing.assert_equal(1, 1)
-    return list(sys.modules)
-"""
-
 
 @pytest.fixture
 def executor(monkeypatch):
@@ -94,13 +85,6 @@ def test_what_a_worker_prints_is_not_taken_for_its_answer(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", "site")
     with closing(Workers(1, "bcverify")) as executor:
         assert answer(executor, partial(print, "noise", flush=True)) is None
-
-
-def test_a_worker_loads_only_what_it_uses(monkeypatch, tmp_path):
-    write(Path("small_tasks.py"), TASKS)
-    monkeypatch.syspath_prepend(tmp_path)
-    with closing(Workers(1, "bcverify")) as executor:
-        assert "numpy.f2py.crackfortran" not in answer(executor, __import__("small_tasks").loaded)
 
 
 def test_the_first_worker_starts_before_the_command_loads_the_model():

@@ -19,7 +19,7 @@ from bcverify.spec.limits import MAX_WORK, WORK_PER_STATE, Budget
 from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable
 
-Values = tuple[Interval, ...]
+Outcomes = tuple[Interval, ...]
 """Those of one variable: an interval, or a point for each outcome of finite noise."""
 
 _HARMLESS = (*PIECEWISE, "sin", "cos", "atan", "tanh")
@@ -91,7 +91,7 @@ class _Domains:
             raise fault(self._unbounded(call, _argument(local, constraints, confined)))
         self._passed.add(key)
 
-    def _values(self, i: int) -> Values:
+    def _values(self, i: int) -> Outcomes:
         if i in self._box:
             return (self._box[i],)
         entry, numbers = self._system.entries[i]
@@ -100,7 +100,7 @@ class _Domains:
         return tuple(point(x) for x, _ in sorted(law.outcomes() or ())) or (law.support(),)
 
     def _holds(
-        self, f: Formula, constraints: Sequence[Formula], box: Sequence[Values], bounded: bool
+        self, f: Formula, constraints: Sequence[Formula], box: Sequence[Outcomes], bounded: bool
     ) -> bool:
         """Whether f is defined on each part that cuts leave, and if asked is bounded there."""
         waiting = [(box, 0)]
@@ -134,7 +134,7 @@ class _Domains:
         what = "the state set"
         if any(i not in range(len(self._system.variables)) for i in call.variables):
             what = "the state set, the noise or the disturbance"
-        closed = " (a guard includes its border, so leave a gap)" * bool(guards)
+        closed = " (a guard includes its border, so leave a gap)" if guards else ""
         return (
             f"{cause}: {z} ranges over {values}; narrow {what}, or guard the call{closed}, as in "
             f"if({guard}, ..., 0) with z for its argument"
@@ -151,7 +151,7 @@ class _Domains:
         return printable(format_formula(f, self._system.names), 120)
 
 
-def _settled(f: Formula, known: Sequence[Formula], box: Sequence[Values], bounded: bool) -> bool:
+def _settled(f: Formula, known: Sequence[Formula], box: Sequence[Outcomes], bounded: bool) -> bool:
     spans = [_hull(values) for values in box].__getitem__
     for g in (f, *known):
         try:
@@ -163,28 +163,28 @@ def _settled(f: Formula, known: Sequence[Formula], box: Sequence[Values], bounde
     return False
 
 
-def _next(wide: Sequence[int], box: Sequence[Values], turn: int, bounded: bool) -> int:
+def _next(wide: Sequence[int], box: Sequence[Outcomes], turn: int, bounded: bool) -> int:
     """The variables take turns. Only unbounded ones can keep a defined function unbounded."""
     endless = [i for i in wide if bounded and not _hull(box[i]).ends]
     return (endless or wide)[turn % len(endless or wide)]
 
 
-def _hull(values: Values) -> Interval:
+def _hull(values: Outcomes) -> Interval:
     return values[0] | values[-1]
 
 
-def _cut(values: Values) -> list[Values]:
+def _cut(values: Outcomes) -> list[Outcomes]:
     half = len(values) // 2
     return [values[:half], values[half:]] if half else [(part,) for part in halves(values[0])]
 
 
-def _confined(values: Values) -> Values:
+def _confined(values: Outcomes) -> Outcomes:
     """A proof confines unbounded noise, so no band need hold on its whole support."""
     at = middle(_hull(values))
     return values if _hull(values).ends else (values[0] & Interval(at - 1, at + 1),)
 
 
-def _argument(f: Formula, known: Sequence[Formula], box: Sequence[Values]) -> str:
+def _argument(f: Formula, known: Sequence[Formula], box: Sequence[Outcomes]) -> str:
     """An interval that holds the argument of the call f, for a message."""
     try:
         values = evaluate(f.calls[0].arguments[0], [*map(_hull, box)].__getitem__, known)

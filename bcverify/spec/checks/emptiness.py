@@ -24,7 +24,7 @@ _Remark = tuple[Finding, str]
 
 
 class _Doubt(NamedTuple):
-    """`cause` completes a sentence about the node. A spec with a fatal doubt is refused."""
+    """A set that looks wrong. `cause` completes a sentence. A fatal one refuses the spec."""
 
     node: Node
     subject: str
@@ -33,7 +33,7 @@ class _Doubt(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        place = f"line {self.node.line}, " * bool(self.node.line) + self.node.path
+        place = f"line {self.node.line}, {self.node.path}" if self.node.line else self.node.path
         return f"The {self.subject} at {place} {self.cause}."
 
 
@@ -117,10 +117,10 @@ class _Survey:
 
 def _of_union(name: str, nodes: Sequence[Node], remarks: Sequence[_Remark]) -> Iterator[_Doubt]:
     """One piece that is of use saves the set."""
-    hopeless = all(found.is_empty for found, _ in remarks)
+    all_empty = all(found.is_empty for found, _ in remarks)
     for node, (_, cause) in zip(nodes, remarks, strict=True):
         if cause:
-            yield _Doubt(node, f"{name} {'piece' if nodes[1:] else 'set'}", cause, hopeless)
+            yield _Doubt(node, f"{name} {'piece' if nodes[1:] else 'set'}", cause, all_empty)
 
 
 def _empty(found: Finding) -> str:

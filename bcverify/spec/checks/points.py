@@ -20,7 +20,7 @@ from bcverify.model.sets import Piece
 from bcverify.spec.checks.halving import halves, middle
 from bcverify.spec.limits import Budget
 
-Vector = dict[Atom, fmpq]
+Assignment = dict[Atom, fmpq]
 Sides = Mapping[Atom, Interval]
 """The intervals of the variables that the inequalities use."""
 
@@ -32,12 +32,13 @@ _NEAR, _DAMPING = fmpq(1, 2**44), fmpq(1, 2**60)
 
 @dataclass(frozen=True)
 class Finding:
-    """`values` are those of the variables that the inequalities use, if a point was found.
+    """What a search for a point in a piece has found.
 
-    That point is in the piece if `is_exact`, and otherwise next to it.
+    `values` are those of the variables that the inequalities use, if a point was found. That point
+    is in the piece if `is_exact`, and otherwise next to it.
     """
 
-    values: Vector | None = None
+    values: Assignment | None = None
     is_exact: bool = False
     is_empty: bool = False
 
@@ -86,7 +87,7 @@ def _sides(piece: Piece) -> Sides:
     return {i: piece.box[i] for g in piece.formulas for i in sorted(g.variables)}
 
 
-def _centre(sides: Sides) -> Vector:
+def _centre(sides: Sides) -> Assignment:
     return {i: middle(side) for i, side in sides.items()}
 
 
@@ -105,7 +106,7 @@ def _ruled_out(where: Sequence[Formula], sides: Sides, budget: Budget) -> bool:
     return False
 
 
-def _walk(where: Sequence[Formula], box: Sides, x: Vector, budget: Budget) -> Finding:
+def _walk(where: Sequence[Formula], box: Sides, x: Assignment, budget: Budget) -> Finding:
     widths = {i: side.ends[1] - side.ends[0] if side.ends else _ONE for i, side in box.items()}
     work = sum(len(g.terms) * min(g.degree, len(g.atoms)) for g in where) + len(box)
     bits = max((c.height_bits() for g in where for c in g.terms.values()), default=0)
@@ -132,7 +133,7 @@ def _walk(where: Sequence[Formula], box: Sides, x: Vector, budget: Budget) -> Fi
     return Finding()
 
 
-def _step(slopes: Mapping[Formula, Vector], x: Vector, widths: Vector) -> Vector:
+def _step(slopes: Mapping[Formula, Assignment], x: Assignment, widths: Assignment) -> Assignment:
     """The shortest move, in units of the widths, that makes each tangent 0, or most nearly so."""
     rows = [{i: d * widths[i] for i, d in slope.items()} for slope in slopes.values()]
     gram = fmpq_mat(
@@ -153,15 +154,15 @@ def _moved(x: fmpq, step: fmpq, side: Interval) -> fmpq:
     return moved if moved in side else (side.low if step < 0 else side.high) or _ZERO
 
 
-def _is_near(g: Formula, slope: Vector, x: Vector, widths: Vector) -> bool:
+def _is_near(g: Formula, slope: Assignment, x: Assignment, widths: Assignment) -> bool:
     """Whether a change in the last digits of x would mend it, going by its tangent."""
     reach = sum((abs(d) * max(abs(x[i]), min(widths[i], _ONE)) for i, d in slope.items()), _ZERO)
     return -_value(g, x) <= _NEAR * reach
 
 
-def _value(g: Formula, x: Vector) -> fmpq:
+def _value(g: Formula, x: Assignment) -> fmpq:
     return g.at(x.__getitem__, fmpq)
 
 
-def _gradient(g: Formula, x: Vector) -> Vector:
+def _gradient(g: Formula, x: Assignment) -> Assignment:
     return {i: _value(Formula(slope), x) for i, slope in gradient(g.terms).items()}

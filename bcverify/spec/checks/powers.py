@@ -51,7 +51,7 @@ def _degree(f: Formula, variables: Container[int], inside: int) -> int:
         if not isinstance(atom, Call):
             return int(atom in variables)
         guard, *branches = atom.arguments if atom.function == "if" else [Formula.atom(atom)]
-        hidden = inside * any(i in variables for i in guard.variables)
+        hidden = inside if any(i in variables for i in guard.variables) else 0
         return max([hidden, *(_degree(branch, variables, inside) for branch in branches)])
 
     return max((sum(of(atom) * k for atom, k in monomial) for monomial in f.terms), default=0)

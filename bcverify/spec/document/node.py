@@ -135,7 +135,8 @@ class Node:
             if not all(isinstance(part, str) for part in parts):
                 raise self.error("every key must be a string")
             written = ", ".join(parts)
-            child = self._child(item, f"{self.path}{'.' * bool(self.path)}{printable(written)}")
+            prefix = f"{self.path}." if self.path else ""
+            child = self._child(item, prefix + printable(written))
             name = child._clean(written)
             if entries.setdefault(name, child) is not child:
                 raise child.error(f"{quote(name)} is given twice; keep one")

@@ -19,7 +19,7 @@ _NEGLIGIBLE = _TEN**-1000
 
 
 class Constants:
-    """Remembers what it rounded: `enclosed` to a chosen side, and `rounded` to the nearest."""
+    """The rounder of constants: `enclosed` ones went to a chosen side, `rounded` to nearest."""
 
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.enclosed: dict[str, None] = {}

@@ -155,7 +155,7 @@ def apply(algebra: Algebra, token: str, arguments: list[Value]) -> Value:
         values = _flat(algebra, arguments[0]) if len(arguments) == 1 else arguments
         return reduce(partial(algebra.each, partial(algebra.call, name)), values)
     counts = [count for known, count in (*_ON_ENTRIES, *_ON_WHOLES) if known == name]
-    takes = f"{' or '.join(map(str, counts))} argument{'s' * (counts != [1])}"
+    takes = "1 argument" if counts == [1] else f"{' or '.join(map(str, counts))} arguments"
     fix = f"; {DECIMAL_COMMA}" if len(arguments) > max(counts) else ""
     if name in ("clip", "sat"):
         fix = f"; write {name}(value, low, high)"

@@ -100,7 +100,9 @@ def after_operand(tokens: Sequence[str], at: int, end: str) -> str:
     elif token in ("^", "**", ".^"):
         fix = "a power of a power is ambiguous; write (a^b)^c or a^(b^c)"
     elif function_name(function) in FUNCTIONS:
-        fix = f"a function takes parentheses, as in {printable(function)}(x){'^2' * raised}"
+        fix = (
+            f"a function takes parentheses, as in {printable(function)}(x){'^2' if raised else ''}"
+        )
     elif is_number(before) and (is_number(token) or token.startswith("_")):
         fix = "write a number without separators, and an operator or a list's comma between two"
     elif is_name(token) or is_number(token) or token == "(":
@@ -162,7 +164,7 @@ def indexed(name: str) -> str:
 
 def bad_index(name: str, names: Names) -> str:
     fix = "; 'i' is declared, so it does not count the elements: rename it"
-    return f"an index of {name} must be a whole number{fix * ('i' in names.kinds)}"
+    return f"an index of {name} must be a whole number{fix if 'i' in names.kinds else ''}"
 
 
 def out_of_range(name: str, index: str, size: int, i: int | None) -> str:

@@ -43,7 +43,7 @@ class Entry:
 
 
 class Names:
-    """A name is declared first. It can be used once it has a value.
+    """The names of a spec. Each is declared first, and can be used once it has a value.
 
     `calls` has those in the value of a definition, and `lost` those that vanished from it.
     """

@@ -38,7 +38,7 @@ PRIMES = ("'", ".'")
 
 
 class Operation(NamedTuple):
-    """`words` are the operators between the operands, or the name of a call's function."""
+    """A node of a parsed expression. `words` are its operators, or its function's name."""
 
     kind: str
     operands: tuple["Tree", ...]

@@ -38,7 +38,7 @@ _SPACED_ROW = re.compile(r"[-+]?[\w.]++(?:[-+][0-9]++)?(?:\s++[-+]?[\w.]++(?:[-+
 
 
 class Scope:
-    """All that is read through one scope shares one budget of arithmetic.
+    """The reader of expressions. All that is read through one shares a budget of arithmetic.
 
     `lost` gathers the calls of variables that vanished from values, each with its place.
     """

@@ -126,8 +126,9 @@ def _require_symmetric(covariance: Covariance, node: Node) -> None:
         if gap := c - covariance.get((j, i), _ZERO):
             scale = abs(covariance.get((i, i), _ZERO) * covariance.get((j, j), _ZERO))
             slight = gap**2 * 10 ** (2 * _ROUNDINGS[-2]) <= scale
+            how = " by rounding only" if slight else ""
             raise node.error(
                 f"covariance must be symmetric, and row {i + 1}, column {j + 1} differs from its "
-                f"mirror{' by rounding only' * slight}; make them equal, as (Q + Q')/2 does with "
+                f"mirror{how}; make them equal, as (Q + Q')/2 does with "
                 f"Q under 'parameters', {_EXACTLY}"
             )

@@ -133,7 +133,8 @@ def _instead(word: str, known: Sequence[str]) -> str:
     slips = get_close_matches(word[:60], [x for x in known if len(word) <= len(x) + 1], cutoff=0.75)
     for meant in slips or [name for name in known if name.startswith(word)]:
         return f"did you mean '{meant}'?"
-    process = ", or set 'time: continuous' and write 'process'" * (word in (*PROCESSES, "brownian"))
+    is_process = word in (*PROCESSES, "brownian")
+    process = ", or set 'time: continuous' and write 'process'" if is_process else ""
     return (
         "it is not supported, but any distribution can be given by its raw 'moments', as in "
         f"{{moments: [0, 1, 0, 3]}}{process}. The others are {', '.join(DISTRIBUTIONS)}"

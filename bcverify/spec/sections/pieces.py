@@ -29,7 +29,7 @@ def read_piece(
     if not given:
         raise node.error("the piece says nothing; give intervals, 'where' inequalities or both")
     items = given.pop("where").one_or_many(MAX_INEQUALITIES) if "where" in given else []
-    piece, since = _Builder(variables, default, side, scope), len(scope.lost)
+    piece, since = _PieceBuilder(variables, default, side, scope), len(scope.lost)
     for entry in scope.names.entries(given):
         numbers = [_number(name, entry.node, variables, scope) for name in entry.names]
         for i, interval in zip(numbers, read_intervals(entry, side, scope), strict=True):
@@ -58,7 +58,7 @@ def _number(name: str, node: Node, variables: Sequence[str], scope: Scope) -> in
     raise node.error(f"{quote(name)} is not a state variable; {fix}")
 
 
-class _Builder:
+class _PieceBuilder:
     def __init__(self, variables: Sequence[str], default: Box, side: int, scope: Scope) -> None:
         self.box = list(default)
         self.where: list[Polynomial] = []

@@ -61,14 +61,14 @@ def _horizon(node: Node, continuous: bool, is_deadline: bool, scope: Scope) -> H
         return None
     with node.blamed():
         length = scope.constants.value(
-            scope.constant(node), continuous * (-1 if is_deadline else 1)
+            scope.constant(node), (-1 if is_deadline else 1) if continuous else 0
         )
     if length > MAX_HORIZON:
         raise node.error(f"{quote(text)} is past the limit of {MAX_HORIZON:,}")
     if continuous and length < 0:
         raise node.error(f"{quote(text)} is negative; give a length of time of at least 0")
     if not continuous and (length < 0 or length.q != 1):
-        fix = "; it counts steps, unless you set 'time: continuous'" * (length > 0)
+        fix = "; it counts steps, unless you set 'time: continuous'" if length > 0 else ""
         raise node.error(f"{quote(text)} is not a whole number of at least 0{fix}")
     return length if continuous else int(length)
 

@@ -7,7 +7,7 @@ from math import prod
 
 from flint import fmpq
 
-from bcverify.families import NAMES
+from bcverify.methods.tables import family_names
 from bcverify.model.limits import MAX_DEGREE, MAX_ELL, MAX_K
 from bcverify.spec.contents import Multipliers, SearchOptions
 from bcverify.spec.document.node import Node
@@ -32,7 +32,7 @@ def read_search(parts: Mapping[str, Node], scope: Scope) -> SearchOptions:
         return _multipliers(parts[key], scope) if key in parts else ()
 
     search = SearchOptions(
-        family=words("family", NAMES),
+        family=words("family", family_names()),
         degree=wholes("degree"),
         ell=wholes("ell"),
         k=wholes("k"),

@@ -118,7 +118,8 @@ def _state_name(key: str, node: Node, continuous: bool) -> str:
     if match and continuous:
         return next(filter(None, match.groups()))
     if match or _OTHER_FORM.fullmatch(short):
-        second = "; a second derivative needs a second state" * ("''" in short or "2" in short[:3])
+        is_second = "''" in short or "2" in short[:3]
+        second = "; a second derivative needs a second state" if is_second else ""
         raise node.error(f"{quote(key)} is not a name: {KEY_IS_NAME}{second}")
     return key
 

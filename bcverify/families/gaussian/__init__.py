@@ -1,1 +1,0 @@
-"""The family `gaussian`: sums of normal tails, for linear systems with normal noise."""

@@ -1,0 +1,1 @@
+"""The methods: each is one way to prove a leaf, in a folder of its own."""

@@ -1,0 +1,1 @@
+"""The certificate of normal tails, and its checker in ball arithmetic."""

@@ -1,0 +1,1 @@
+"""The method of polynomial barrier functions, found by sum-of-squares programming."""

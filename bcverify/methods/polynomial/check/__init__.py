@@ -1,0 +1,1 @@
+"""The certificate of polynomials, and its exact checker."""

@@ -1,0 +1,1 @@
+"""Which templates to try, and the solve of each."""

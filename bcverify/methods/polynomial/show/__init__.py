@@ -1,0 +1,1 @@
+"""A certificate of polynomials in words, formulas and code."""
