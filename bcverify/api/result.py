@@ -75,7 +75,9 @@ class Result:
         if self._result.counterexample is None:
             return None
         point = self._result.counterexample.start
-        return dict(zip(self._result.problem.system.variables, map(_fraction, point), strict=True))
+        return dict(
+            zip(self._result.problem.system.own_states, map(_fraction, point), strict=False)
+        )
 
     @property
     def failing_step(self) -> int | None:

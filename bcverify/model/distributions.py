@@ -1,4 +1,4 @@
-"""Scalar distributions: exact raw moments and a closed interval that holds the support.
+"""Scalar distributions: their moments, their supports and their tails.
 
 The fields of each class are its keys in a spec. A constructor raises `ParameterError` for values
 that no distribution has.
@@ -7,15 +7,20 @@ that no distribution has.
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
-from math import comb, factorial, prod
+from functools import cached_property
+from math import comb, factorial, perm, prod
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from bcverify.model.functions import ball_arithmetic, enclosure
-from bcverify.model.interval import Interval
+from bcverify.model.interval import NONNEGATIVE, Interval, point
+from bcverify.model.limits import MAX_BRANCHES
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _HIGHEST_MOMENT = 24
+_LARGEST, _LONGEST = 10**6, 10**60
+_FINE = 272
+"""The bits at which a chance is good to about 75 decimal places."""
 
 
 class ParameterError(Exception):
@@ -27,7 +32,7 @@ class ParameterError(Exception):
 
 
 class MissingMomentError(Exception):
-    """A computation needs more moments than a `moments` list gives."""
+    """A computation needs a moment that a `moments` list lacks, or that is not rational."""
 
 
 def require(holds: bool, key: str, cause: str) -> None:
@@ -35,22 +40,62 @@ def require(holds: bool, key: str, cause: str) -> None:
         raise ParameterError(key, cause)
 
 
-def _rising(x: fmpq, k: int) -> fmpq:
-    return prod((x + j for j in range(k)), start=_ONE)
-
-
 class Distribution(ABC):
+    """The law of a scalar w. Unless it `has_moments`, they are not all rational."""
+
+    has_moments = True
+
     @abstractmethod
     def moment(self, k: int) -> fmpq:
-        """E[w^k]."""
+        """E[w^k]. Raises `MissingMomentError`."""
 
     @abstractmethod
     def support(self) -> Interval:
         """An interval that holds w with probability 1."""
 
     def outcomes(self) -> list[tuple[fmpq, fmpq]] | None:
-        """The pairs (value, probability above 0), if there are finitely many."""
+        """The pairs (value, probability above 0), if they are few enough to list."""
         return None
+
+    @property
+    def has_density(self) -> bool:
+        """Whether it is known to take no single value with a chance above 0."""
+        return False
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is known to take whole numbers alone."""
+        outcomes = self.outcomes()
+        return outcomes is not None and all(value.q == 1 for value, _ in outcomes)
+
+    def approximate_moment(self, k: int) -> fmpq:
+        """E[w] or E[w²], for guesses. Every law has them."""
+        return self.moment(k)
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        """The probability that w is above `end` if `side` is 1, and below it if that is -1."""
+        return arb(0, 1)
+
+    def below(self, x: fmpq) -> Interval:
+        """An interval that holds the probability of w ≤ x. It is a point beyond the support."""
+        support = self.support()
+        if support <= Interval(None, x):
+            return point(1)
+        if support <= Interval(x) and (self.has_density or x not in support):
+            return point(0)
+        if (outcomes := self.outcomes()) is not None:
+            return point(sum((p for value, p in outcomes if value <= x), _ZERO))
+        with ball_arithmetic(_FINE):
+            chance = self.beyond(x.floor() + fmpq(1, 2) if self.is_whole else x, -1)
+            return enclosure(chance) & Interval(_ZERO, _ONE)
+
+    def variance_proxy(self) -> fmpq | None:
+        """A v with E exp(λ (w - E w)) ≤ exp(λ² v / 2) for all λ. This one is Hoeffding's lemma.
+
+        None if w is unbounded, or if its mean is not rational.
+        """
+        ends = self.support().ends
+        return ends and (ends[1] - ends[0]) ** 2 / 4
 
     def outside(self, interval: Interval) -> fmpq:
         """At least the probability that w is not in the interval."""
@@ -70,11 +115,7 @@ class Distribution(ABC):
 
 
 class _WithTails(Distribution):
-    """A distribution without atoms whose tails ball arithmetic can enclose."""
-
-    @abstractmethod
-    def beyond(self, end: fmpq, side: int) -> arb:
-        """The probability that w is above `end` if `side` is 1, and below it if that is -1."""
+    """A distribution whose chance of leaving an interval is taken from `beyond`."""
 
     def outside(self, interval: Interval) -> fmpq:
         total, support = _ZERO, self.support()
@@ -91,8 +132,31 @@ def _at_most(chance: arb) -> fmpq:
     return _ONE if high is None else high
 
 
+def _rising(x: fmpq, k: int) -> fmpq:
+    return prod((x + j for j in range(k)), start=_ONE)
+
+
+def _clipped(x: fmpq, low: fmpq | None, high: fmpq | None) -> fmpq:
+    return low if low is not None and x < low else high if high is not None and x > high else x
+
+
+def _above(z: arb) -> arb:
+    """The probability that a standard normal draw is above z."""
+    return (z / arb(2).sqrt()).erfc() / 2
+
+
+def _rational(ball: arb) -> fmpq:
+    return enclosure(ball.mid()).low or _ZERO
+
+
+class _Density(Distribution):
+    @property
+    def has_density(self) -> bool:
+        return not self.support().is_point
+
+
 @dataclass(frozen=True)
-class Normal(_WithTails):
+class Normal(_Density, _WithTails):
     mean: fmpq
     variance: fmpq
 
@@ -111,7 +175,7 @@ class Normal(_WithTails):
 
 
 @dataclass(frozen=True)
-class Laplace(_WithTails):
+class Laplace(_Density, _WithTails):
     mean: fmpq
     scale: fmpq
 
@@ -131,7 +195,7 @@ class Laplace(_WithTails):
 
 
 @dataclass(frozen=True)
-class Uniform(Distribution):
+class Uniform(_Density):
     low: fmpq
     high: fmpq
 
@@ -144,9 +208,17 @@ class Uniform(Distribution):
     def support(self) -> Interval:
         return Interval(self.low, self.high)
 
+    def beyond(self, end: fmpq, side: int) -> arb:
+        gap = self.high - end if side > 0 else end - self.low
+        return arb(_clipped(gap / (self.high - self.low), _ZERO, _ONE))
+
+    def variance_proxy(self) -> fmpq:
+        """Its variance, since sinh(z) / z ≤ exp(z² / 6), term by term."""
+        return (self.high - self.low) ** 2 / 12
+
 
 @dataclass(frozen=True)
-class Exponential(_WithTails):
+class Exponential(_Density, _WithTails):
     rate: fmpq
 
     def __post_init__(self) -> None:
@@ -163,7 +235,7 @@ class Exponential(_WithTails):
 
 
 @dataclass(frozen=True)
-class Gamma(_WithTails):
+class Gamma(_Density, _WithTails):
     shape: fmpq
     rate: fmpq
 
@@ -183,7 +255,7 @@ class Gamma(_WithTails):
 
 
 @dataclass(frozen=True)
-class Beta(Distribution):
+class Beta(_Density):
     a: fmpq
     b: fmpq
 
@@ -196,6 +268,143 @@ class Beta(Distribution):
 
     def support(self) -> Interval:
         return Interval(_ZERO, _ONE)
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        x, a, b = (1 - end, self.b, self.a) if side > 0 else (end, self.a, self.b)
+        return arb(_clipped(x, _ZERO, _ONE)).beta_lower(a, b, regularized=1)
+
+
+@dataclass(frozen=True)
+class Triangular(_Density, _WithTails):
+    low: fmpq
+    mode: fmpq
+    high: fmpq
+
+    def __post_init__(self) -> None:
+        require(self.low < self.high, "high", "must be above low")
+        require(self.low <= self.mode <= self.high, "mode", "must be between low and high")
+
+    def moment(self, k: int) -> fmpq:
+        """It is a mixture of its three corners with weights that are uniform on the simplex."""
+        total = ends = (
+            _ONE  # the sums of all monomials of one degree: in all three, and in the ends
+        )
+        for j in range(1, k + 1):
+            ends = ends * self.low + self.high**j
+            total = total * self.mode + ends
+        return total / comb(k + 2, 2)
+
+    def support(self) -> Interval:
+        return Interval(self.low, self.high)
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        x, width = _clipped(end, self.low, self.high), self.high - self.low
+        if x > self.mode or self.mode == self.low:
+            above = (self.high - x) ** 2 / width / (self.high - self.mode)
+        else:
+            above = 1 - (x - self.low) ** 2 / width / (self.mode - self.low)
+        return arb(above if side > 0 else 1 - above)
+
+    def variance_proxy(self) -> fmpq | None:
+        """If it is symmetric, it is the sum of two independent uniform draws. Their proxies add."""
+        if 2 * self.mode == self.low + self.high:
+            return (self.high - self.low) ** 2 / 24
+        return super().variance_proxy()
+
+
+@dataclass(frozen=True)
+class Lognormal(_Density, _WithTails):
+    """The exponential of a normal draw."""
+
+    log_mean: fmpq
+    log_std: fmpq
+
+    has_moments = False
+
+    def __post_init__(self) -> None:
+        require(abs(self.log_mean) <= 100, "log_mean", "must be between -100 and 100")
+        require(0 < self.log_std <= 10, "log_std", "must be above 0, and at most 10")
+
+    def moment(self, k: int) -> fmpq:
+        raise MissingMomentError("the moments of a lognormal distribution are not rational")
+
+    @ball_arithmetic(_FINE)
+    def approximate_moment(self, k: int) -> fmpq:
+        return _rational(arb(k * self.log_mean + (k * self.log_std) ** 2 / 2).exp())
+
+    def support(self) -> Interval:
+        return NONNEGATIVE
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        if end <= 0:
+            return arb(int(side > 0))
+        return _above(side * (arb(end).log() - self.log_mean) / self.log_std)
+
+
+@dataclass(frozen=True)
+class TruncatedNormal(_Density, _WithTails):
+    """A normal draw, given that it lies between `low` and `high`. An end of None is infinite."""
+
+    mean: fmpq
+    std: fmpq
+    low: fmpq | None
+    high: fmpq | None
+
+    has_moments = False
+
+    def __post_init__(self) -> None:
+        require(self.std > 0, "std", "must be above 0")
+        ends = self.support().ends
+        require(ends is None or ends[0] < ends[1], "high", "must be above low")
+        gap = abs(_clipped(self.mean, self.low, self.high) - self.mean)
+        require(gap <= 1000 * self.std, "mean", "must be within 1000 std of the interval")
+
+    @property
+    def _is_symmetric(self) -> bool:
+        return (ends := self.support().ends) is not None and ends[0] + ends[1] == 2 * self.mean
+
+    def moment(self, k: int) -> fmpq:
+        if k == 1 and self._is_symmetric:
+            return self.mean
+        raise MissingMomentError("the moments of a truncated normal distribution are not rational")
+
+    @ball_arithmetic(4 * _FINE)
+    def approximate_moment(self, k: int) -> fmpq:
+        """By parts, E[(w - mean) g] = std² (E[g'] - [g · density]), here for g = 1 and g = w."""
+        first, second = arb(self.mean), arb(self.std**2)
+        for end, sign in ((self.low, 1), (self.high, -1)):
+            if end is not None:
+                height = (
+                    arb(-(((end - self.mean) / self.std) ** 2) / 2).exp() / (2 * arb.pi()).sqrt()
+                )
+                term = sign * self.std * height / self._mass(self.low, self.high)
+                first, second = first + term, second + end * term
+        return _rational(first if k == 1 else self.mean * first + second)
+
+    def support(self) -> Interval:
+        return Interval(self.low, self.high)
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        x = _clipped(end, self.low, self.high)
+        part = self._mass(x, self.high) if side > 0 else self._mass(self.low, x)
+        return part / self._mass(self.low, self.high)
+
+    def _mass(self, low: fmpq | None, high: fmpq | None) -> arb:
+        """The chance of an interval before the cut, from the smaller tails, which cancel less."""
+        side, near, far = (1, low, high) if low is not None and low > self.mean else (-1, high, low)
+        first, last = (
+            arb(infinite) if x is None else _above(arb(side * (x - self.mean) / self.std))
+            for x, infinite in ((near, 1), (far, 0))
+        )
+        return first - last
+
+    def variance_proxy(self) -> fmpq | None:
+        """For a symmetric cut. Its density falls from the middle, so it is a mixture of centred
+        uniform draws. And E exp(λ (w - mean)) is exp(λ² std² / 2) times the normal chance of the
+        interval moved by λ std², over that of the interval itself, which is the larger."""
+        if self.low is None or self.high is None or not self._is_symmetric:
+            return None
+        return min(self.std**2, (self.high - self.low) ** 2 / 12)
 
 
 @dataclass(frozen=True)
@@ -235,6 +444,88 @@ class Discrete(Distribution):
 
     def outcomes(self) -> list[tuple[fmpq, fmpq]]:
         return [(v, p) for v, p in zip(self.values, self.probabilities, strict=True) if p]
+
+
+class _Count(_WithTails):
+    """A distribution on 0, 1, 2, …."""
+
+    @property
+    def is_whole(self) -> bool:
+        return True
+
+    @abstractmethod
+    def _falling_moment(self, k: int) -> fmpq:
+        """E[w (w - 1) ⋯ (w - k + 1)]."""
+
+    @abstractmethod
+    def _reaches(self, k: int, side: int) -> arb:
+        """The probability that w ≥ k if `side` is 1, and of w < k otherwise. Neither is 0."""
+
+    def moment(self, k: int) -> fmpq:
+        return sum((fmpz.stirling_s2(k, j) * self._falling_moment(j) for j in range(k + 1)), _ZERO)
+
+    def beyond(self, end: fmpq, side: int) -> arb:
+        k = end.floor() + 1 if side > 0 else end.ceil()
+        if (surely := self.support() <= Interval(fmpq(k))) or fmpq(k) not in self.support():
+            return arb(int(surely == (side > 0)))
+        return self._reaches(int(k), side)
+
+
+@dataclass(frozen=True)
+class Binomial(_Count):
+    """The number of successes in `n` independent trials."""
+
+    n: fmpq
+    p: fmpq
+
+    def __post_init__(self) -> None:
+        whole = self.n.q == 1 and 0 <= self.n <= _LARGEST
+        require(whole, "n", f"must be a whole number from 0 to {_LARGEST:,}")
+        require(0 <= self.p <= 1, "p", "must be between 0 and 1")
+        require(self.p.q <= _LONGEST, "p", "must have at most 60 decimal places")
+
+    def support(self) -> Interval:
+        return Interval(self.n if self.p == 1 else _ZERO, self.n if self.p else _ZERO)
+
+    def outcomes(self) -> list[tuple[fmpq, fmpq]] | None:
+        return self._outcomes if self.n < MAX_BRANCHES else None
+
+    @cached_property
+    def _outcomes(self) -> list[tuple[fmpq, fmpq]]:
+        n, p = int(self.n), self.p
+        chances = (comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(n + 1))
+        return [(fmpq(k), chance) for k, chance in enumerate(chances) if chance]
+
+    def _falling_moment(self, k: int) -> fmpq:
+        return perm(int(self.n), k) * self.p**k
+
+    def _reaches(self, k: int, side: int) -> arb:
+        """There are k successes if the k-th least of n uniform draws is below p."""
+        return Beta(fmpq(k), self.n - k + 1).beyond(self.p, -side)
+
+    def variance_proxy(self) -> fmpq:
+        """Each trial has Hoeffding's 1/4, and the proxies of independent draws add."""
+        return self.n / 4 if 0 < self.p < 1 else _ZERO
+
+
+@dataclass(frozen=True)
+class PoissonCount(_Count):
+    """The number of events of a Poisson process in a unit of time."""
+
+    rate: fmpq
+
+    def __post_init__(self) -> None:
+        require(0 <= self.rate <= _LARGEST, "rate", f"must be from 0 to {_LARGEST:,}")
+
+    def support(self) -> Interval:
+        return NONNEGATIVE if self.rate else point(0)
+
+    def _falling_moment(self, k: int) -> fmpq:
+        return self.rate**k
+
+    def _reaches(self, k: int, side: int) -> arb:
+        """There are k events if the k-th comes before the time 1."""
+        return Gamma(fmpq(k), self.rate).beyond(_ONE, -side)
 
 
 @dataclass(frozen=True)
@@ -297,7 +588,12 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "laplace": Laplace,
     "gamma": Gamma,
     "beta": Beta,
+    "triangular": Triangular,
+    "lognormal": Lognormal,
+    "truncated_normal": TruncatedNormal,
     "bernoulli": Bernoulli,
+    "binomial": Binomial,
+    "poisson": PoissonCount,
     "discrete": Discrete,
     "moments": Moments,
 }

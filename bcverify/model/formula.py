@@ -42,6 +42,11 @@ class Call:
         require_at_most(len(self.key), MAX_CALL_LENGTH, "the length of a call, written out,")
         require_at_most(self.depth, MAX_CALL_DEPTH, "the nesting of functions")
 
+    @property
+    def is_opaque(self) -> bool:
+        """Whether it is neither smooth in one argument nor piecewise, so no mode stands for it."""
+        return isinstance(self.function, Opaque) or self.function == "atan2"
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Call) and self.key == other.key
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import RLock
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import arb, ctx, fmpq
 
@@ -12,6 +12,8 @@ from bcverify.model.formula import Call, Formula
 from bcverify.model.interval import NONNEGATIVE, Interval, point
 from bcverify.model.limits import MAX_BALL_BITS
 from bcverify.model.opaque import Opaque
+
+Side = TypeVar("Side", Formula, Interval)
 
 PRECISION = 128
 SERIES_TERMS = 10
@@ -131,6 +133,27 @@ def smooth(call: Call, z: Interval) -> Smooth:
     return found
 
 
+def upright(y: Side, x: Side, values: Callable[[Side], Interval]) -> tuple[int, Side, Side] | None:
+    """A k, u and v > 0 with atan2(y, x) = k π/2 + atan(u / v) for all these values, if there are.
+
+    atan2 is the angle of the point (x, y), above -π and up to π. At the origin it is 0.
+    """
+    turns = [(0, y, x), (1, -x, y), (-1, x, -y)]
+    if values(y) <= NONNEGATIVE:
+        turns.append((2, -y, -x))
+    return next((turn for turn in turns if _positive(values(turn[2]))), None)
+
+
+def angle(y: Interval, x: Interval, precision: int = PRECISION) -> Interval:
+    """An interval that holds atan2 on a box."""
+    quarter = point(2) * SMOOTH["atan"].span(point(1), precision)
+    if (turn := upright(y, x, lambda side: side)) is None:
+        return quarter * (point(-2) | point(2))
+    k, u, v = turn
+    inverse = Interval(1 / v.high if v.high else fmpq(0), 1 / v.low if v.low else None)
+    return point(k) * quarter + SMOOTH["atan"].span(u * inverse, precision)
+
+
 Holds = Callable[[Formula, bool], bool]
 """Whether a formula is ≥ 0. With True, either answer will do where it is 0."""
 
@@ -185,6 +208,8 @@ def _rational_value(whole: Call, z: fmpq, *others: fmpq) -> fmpq | None:
     if isinstance(whole.function, Opaque):
         value = whole.function.enclose([*map(point, (z, *others))], whole.output)
         return value.low if value.is_point else None
+    if whole.function == "atan2":
+        return z if z == 0 <= others[0] else None
     if whole.function != "pow":
         found = SMOOTH[whole.function]
         value = found.span(point(z)) if z in (0, 1) and found.defined(point(z)) else Interval()

@@ -79,6 +79,11 @@ class Interval:
         """The ends as (0, value), or as (±1, 0) where infinite: these sort as the ends do."""
         return [(i, _ZERO) if x is None else (0, x) for i, x in ((-1, self.low), (1, self.high))]
 
+    def inward(self) -> "Interval":
+        """From its least whole number to its greatest."""
+        low = None if self.low is None else fmpq(self.low.ceil())
+        return Interval(low, None if self.high is None else fmpq(self.high.floor()))
+
     def shortened(self, bits: int) -> "Interval":
         """With each end that is longer than this rounded outward, to about as many bits."""
         return Interval(_down(self.low, bits), (-Interval(_down((-self).low, bits))).high)

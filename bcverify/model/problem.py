@@ -11,6 +11,9 @@ up. To blow up is no failure, except that such a run never arrives. Every proof 
 there, which settles what happens at a corner: a run also fails if, by its end, it touches a failing
 face of `state` outside the goal.
 
+A whole state starts at the whole numbers of `initial` alone. The clock's interval in `state` runs
+from 0 to the horizon. So it ends no run while the claim lasts, and its faces never fail.
+
 Under `on_exit: assume` the claim is made only if no run from `initial` ever leaves `state`, even
 when it is followed past a failure.
 """
@@ -79,7 +82,8 @@ class Problem:
         if self.faces is not None:
             return self.faces
         ends = [end for side in self.state.box for end in (side.low, side.high)]
-        return tuple(i for i, end in enumerate([*ends, *self.state.where]) if end is not None)
+        faces = enumerate([*ends, *self.state.where])
+        return tuple(i for i, end in faces if end is not None and i // 2 != self.system.clock)
 
     @cached_property
     def ways_to_fail(self) -> tuple[WayToFail, ...]:
@@ -113,11 +117,16 @@ class Problem:
             Trait.DEADLINE: self.must_arrive and self.horizon is not None,
             Trait.EVENTUALLY: self.must_arrive and self.horizon is None,
             Trait.BLOW_UP: blows_up
-            and not all(extent(self.state, i).ends for i in range(len(self.state.box))),
+            and not all(extent(self.state, i).ends for i in range(len(self.system.own_states))),
             Trait.FAILURES: bool(self.unsafe or self.failing_faces),
             Trait.ASSUMPTION: self.on_exit is OnExit.ASSUME,
         }
         return self.system.traits | {trait for trait, present in found.items() if present}
+
+    def timeless(self, piece: Piece) -> Piece:
+        """The piece without its interval for the clock."""
+        is_timed = self.system.clock is not None
+        return Piece((*piece.box[:-1], Interval()), piece.where) if is_timed else piece
 
     def fails_at(self, point: Point) -> bool:
         return point not in self.fence or any(point in piece for piece in self.unsafe)

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from bcverify.model.enclosure import enclose
 from bcverify.model.formula import Atom, Call, Formula, Walk, times
-from bcverify.model.functions import PIECEWISE, PRECISION, Undecided, smooth
+from bcverify.model.functions import PIECEWISE, PRECISION, Undecided, angle, smooth
 from bcverify.model.interval import NONNEGATIVE, Interval, point
 from bcverify.model.opaque import Opaque
 
@@ -113,6 +113,8 @@ class _Enclosures(Walk[Interval]):
             return empty[0]
         if isinstance(call.function, Opaque):
             return call.function.enclose(sides, call.output)
+        if call.function == "atan2":
+            return angle(sides[0], sides[1], self._precision)
         return smooth(call, sides[0]).span(sides[0], self._precision)
 
     def _cases(self, call: Call, answers: dict[Formula, bool]) -> Interval:

@@ -13,9 +13,12 @@ class Trait(StrEnum):
     NOISE = "noise"
     NON_NORMAL = "noise that is not normal"
     INNER_NOISE = "noise with infinitely many values inside a function or a guard"
+    IRRATIONAL_NOISE = "noise whose moments are not rational"
     DISTURBANCES = "disturbances"
+    INPUTS = "inputs"
     NONLINEAR = "nonlinear dynamics"
     MODES = "functions or guards"
+    OPAQUE = "functions that polynomials cannot expand"
     CONSTANTS = "irrational constants"
     CONTINUOUS = "continuous time"
     JUMPS = "jumps"
@@ -36,6 +39,8 @@ BASIC: Traits = frozenset(
 """Those of safety for polynomial systems in discrete time."""
 AUXILIARY: Traits = frozenset({Trait.DISTURBANCES, Trait.MODES, Trait.CONSTANTS})
 """Those that modes with auxiliary variables take care of."""
+CONFINED: Traits = frozenset({Trait.INNER_NOISE, Trait.IRRATIONAL_NOISE})
+"""Those of noise that polynomials can serve only once it is confined to an interval."""
 FLOWS: Traits = frozenset({Trait.CONTINUOUS, Trait.JUMPS})
 GOALS: Traits = frozenset({Trait.GOAL, Trait.DEADLINE, Trait.EVENTUALLY})
 

@@ -106,6 +106,9 @@ class Chart(Walk[tuple[fmpq, int, fmpq]]):
             tree = _choices(function, len(arguments))
             value = self._chosen(tree, dict(enumerate(map(self._local, arguments))))
             return value[()], min(value.variables), _ONE
+        if function == "atan2":
+            self.leaps = True
+            return _ZERO, self._node(function, np.arctan2, *map(self.terms, arguments)), _ONE
         if not isinstance(function, Opaque):
             kind, z = (function, *arguments[1:]), self.terms(arguments[0])
             return _ZERO, self._node(kind, partial(smooth_values, call), z), _ONE

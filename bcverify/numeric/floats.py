@@ -1,11 +1,12 @@
 """Between exact numbers and floats. Points are the columns of an array, one row a variable."""
 
-from math import frexp, inf, ldexp
+from math import frexp, inf, ldexp, sqrt
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from bcverify.model.distributions import Distribution
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame, Point, Polynomial
 
@@ -42,3 +43,8 @@ def float_ends(side: Interval, far: float = inf) -> tuple[float, float]:
     """The ends of an interval. `far` stands for an infinite one."""
     low = -far if side.low is None else to_float(side.low)
     return low, far if side.high is None else to_float(side.high)
+
+
+def mean_and_deviation(law: Distribution) -> tuple[float, float]:
+    mean = law.approximate_moment(1)
+    return to_float(mean), sqrt(max(to_float(law.approximate_moment(2) - mean**2), 0))

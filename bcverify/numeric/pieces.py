@@ -13,7 +13,7 @@ from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Frame
 from bcverify.model.sets import Box, Piece
 from bcverify.numeric.chart import ROUNDING, Chart, FloatTerms, loosened
-from bcverify.numeric.floats import Array, to_float
+from bcverify.numeric.floats import Array, Mask, to_float
 from bcverify.numeric.formulas import FloatFormulas
 
 _NEWTON_STEPS = 80
@@ -46,10 +46,29 @@ def local_ends(side: Interval, frame: Frame, i: int) -> tuple[float, float]:
     return low, inf if side.high is None else to_float((side.high - c) / r)
 
 
-class FloatPiece:
-    """A piece, in the coordinates of a frame."""
+class Rounding:
+    """Moves some variables of points in a frame to the nearest whole numbers."""
 
-    def __init__(self, piece: Piece, frame: Frame) -> None:
+    def __init__(self, frame: Frame, variables: Iterable[int]) -> None:
+        self.rows = sorted(variables)
+        self._centre, self._radius = (
+            np.array([to_float(xs[i]) for i in self.rows])[:, None]
+            for xs in (frame.centre, frame.radius)
+        )
+
+    def __call__(self, points: Array) -> Array:
+        """It changes them in place."""
+        if self.rows:
+            whole = np.rint(self._centre + self._radius * points[self.rows])
+            points[self.rows] = (whole - self._centre) / self._radius
+        return points
+
+
+class FloatPiece:
+    """A piece, in the coordinates of a frame. The points that it gives are whole in `whole`."""
+
+    def __init__(self, piece: Piece, frame: Frame, whole: Iterable[int] = ()) -> None:
+        self._rounding = Rounding(frame, whole)
         ends = np.array([local_ends(side, frame, i) for i, side in enumerate(piece.box)])
         self.low, self.high = ends.T
         slack = ROUNDING * np.maximum(np.nan_to_num(abs(ends)), 1)
@@ -97,9 +116,18 @@ class FloatPiece:
 
     @np.errstate(all="ignore")
     def _moved_in(self, points: Array) -> Array:
+        """Those that can be moved into the region. Once rounded, a whole variable stays put."""
+        free = (self.low < self.high)[:, None]
+        points = self._towards(points, free)
+        if self._rounding.rows:
+            free[self._rounding.rows] = False
+            points = self._rounding(self._towards(self._rounding(points), free))
+        return points[:, (self.depth(points) >= 0) & np.isfinite(points).all(axis=0)]
+
+    def _towards(self, points: Array, free: Mask) -> Array:
         """Newton's method takes outside points to the boundary, which finds small sets too."""
         low, high = self.low[:, None], self.high[:, None]
-        points, free = points.clip(low, high), low < high
+        points = points.clip(low, high)
         for _ in range(_NEWTON_STEPS):
             out = self.depth(points) < 0
             if not out.any():
@@ -110,7 +138,7 @@ class FloatPiece:
                 lack, slope = (-values[0]).clip(min=0), values[1:] * free[own]
                 moving[own] += np.nan_to_num(slope * lack / (slope**2).sum(axis=0))
             points[:, out] = moving.clip(low, high)
-        return points[:, (self.depth(points) >= 0) & np.isfinite(points).all(axis=0)]
+        return points
 
 
 def _with_slopes(margin: FloatTerms) -> tuple[list[int], FloatFormulas]:

@@ -48,9 +48,8 @@ def sample_runs(
     states = states_of(problem, run) if run else []
     refuting = np.array([[to_float(x[i]) for x in states] for i in axes]).clip(-1e100, 1e100)
     problem, records = _span(problem, len(axes), steps, until)
-    cloud = (
-        None if Simulator(problem).equations.stand_ins else sample_cloud(problem, _RUNS, records)
-    )
+    can_run = not (problem.system.inputs or Simulator(problem).equations.stand_ins)
+    cloud = sample_cloud(problem, _RUNS, records) if can_run else None
     if cloud is None:
         return Sample(np.zeros(1), np.empty((1, len(axes), 0)), np.empty(0, bool), refuting)
     paths = cloud.paths[:, list(axes)].clip(-1e100, 1e100)

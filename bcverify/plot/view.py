@@ -146,7 +146,8 @@ def choose_view(
 def _landmarks(problem: Problem, frame: Frame) -> Array:
     """Starts, a central one first, and for each other set the points of it nearest to them."""
     rng = np.random.default_rng(0)
-    starts = np.hstack([FloatPiece(piece, frame).sample(rng, 200) for piece in problem.initial])
+    regions = (FloatPiece(piece, frame, problem.system.whole) for piece in problem.initial)
+    starts = np.hstack([region.sample(rng, 200) for region in regions])
     if not starts.size:
         return starts
     found = [starts[:, :1], _nearest(starts, starts[:, :1], 0.5, 3)]

@@ -1,10 +1,11 @@
 """A run that surely fails. It shows that the true probability is 0.
 
-Any problem is refuted by a start that fails at time 0. Without noise, in discrete time, the run
-from a start is followed in interval arithmetic, with each disturbance held at one value. Ends stay
-exact while they are short, and are rounded outward once they are longer than `bits`. The run fails
-if it surely fails at `step` and surely did not end safely before; it may also have failed before.
-With a goal it fails, too, if it surely does not end safely up to the horizon.
+Any problem is refuted by a start that fails at time 0. A start is whole where its states are.
+Without noise or inputs, in discrete time, the run from a start is followed in interval arithmetic,
+with each disturbance held at one value. Ends stay exact while they are short, and are rounded
+outward once they are longer than `bits`. The run fails if it surely fails at `step` and surely did
+not end safely before; it may also have failed before. With a goal it fails, too, if it surely does
+not end safely up to the horizon.
 """
 
 from collections.abc import Iterator
@@ -42,11 +43,12 @@ def failing_steps(problem: Problem, given: Counterexample) -> Iterator[int]:
     system, horizon = problem.system, problem.horizon
     if problem.enclosed or problem.rounded:
         raise Rejected("counterexample: the problem's constants were rounded")
-    if not any(given.start in piece for piece in problem.initial):
+    is_whole = all(given.start[i].q == 1 for i in system.whole)
+    if not is_whole or not any(given.start in piece for piece in problem.initial):
         return
     if not given.step and problem.fails_at(given.start):
         yield 0
-    if system.continuous or not system.is_deterministic:
+    if system.continuous or system.inputs or not system.is_deterministic:
         return
     held = dict(zip(system.ranges, map(point, given.disturbances), strict=False))
     if len(held) != len(system.ranges) or not all(held[i] <= system.ranges[i] for i in held):

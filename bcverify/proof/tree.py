@@ -15,7 +15,6 @@ from bcverify.model.errors import Rejected
 from bcverify.model.limits import MAX_CHECK_WORK, MAX_PROOF_DEPTH, LimitError, require_at_most
 from bcverify.model.noise import Noise
 from bcverify.model.problem import Problem
-from bcverify.model.system import System
 from bcverify.proof.leaf import check_leaf, leaf_work, require_covered
 from bcverify.proof.node import Checked, Inference, ProofNode
 from bcverify.rules.rule import Misapplied, require
@@ -26,7 +25,9 @@ def nameless(problem: Problem) -> Problem:
     system = problem.system
     noise = tuple(Noise(("",) * len(entry.names), entry.distribution) for entry in system.noise)
     ranges = tuple(("", interval) for _, interval in system.disturbances)
-    blank = System(("",) * len(system.variables), noise, system.dynamics, ranges, system.continuous)
+    inputs = tuple(replace(u, name="") for u in system.inputs)
+    states = ("",) * len(system.variables)
+    blank = replace(system, variables=states, noise=noise, disturbances=ranges, inputs=inputs)
     return replace(problem, system=blank)
 
 

@@ -8,7 +8,7 @@ from bcverify.spec.document.encoding import NOT_UTF_8, UNDECODABLE, require_size
 from bcverify.spec.errors import InputError
 from bcverify.spec.quoting import quote
 
-FORMATS = ("bcverify/1", "bcverify/2")
+FORMATS = ("bcverify/1", "bcverify/2", "bcverify/3")
 """A report is written in the first that can hold it."""
 
 MAX_REPORT_BYTES = 64_000_000

@@ -22,7 +22,7 @@ from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.quoting import one_line, quote
 from bcverify.spec.sections.problem import OPTIONAL_KEYS, REQUIRED_KEYS, read_problem
-from bcverify.spec.writer import fits_first_format
+from bcverify.spec.writer import format_of
 
 _REQUIRED = ("status", "bound", "bound_exact", "problem", "certificate")
 
@@ -67,7 +67,7 @@ def parse_report(text: str, source: str) -> Report:
     scope, certificate = Scope(), None
     if "certificate" in given:
         certificate = read_leaf(FIRST_METHOD, given["certificate"], scope, version)
-    problem = _problem(entries, given, scope, extended)
+    problem = _problem(entries, given, scope, version)
     return Report(
         source=source,
         name=one_line(_name(given.get("name"), source)),
@@ -90,28 +90,35 @@ def _format(root: Node, entries: dict[str, Node]) -> str:
     if found not in FORMATS:
         newer = re.fullmatch("bcverify/[1-9][0-9.]*", found)
         fix = "a newer format; upgrade bcverify" if newer else "not a format of bcverify"
-        known = " and ".join(FORMATS)
+        known = f"{FORMATS[0]} to {FORMATS[-1]}"
         raise entries["format"].error(f"{quote(found)} is {fix} (this version reads {known})")
     return found
 
 
 def _problem(
-    entries: dict[str, Node], given: dict[str, Node], scope: Scope, extended: bool
+    entries: dict[str, Node], given: dict[str, Node], scope: Scope, version: int
 ) -> Problem:
     """The order of an object's keys means nothing, so lists give the order of the variables."""
-    stated = entries["problem"].fields(REQUIRED_KEYS, OPTIONAL_KEYS)
+    stated = entries["problem"].fields(
+        REQUIRED_KEYS, (*OPTIONAL_KEYS, "parameters") if version > 2 else OPTIONAL_KEYS
+    )
+    if "parameters" in stated:
+        scope.define(stated["parameters"])
     listed = given["certificate"].entries()["variables"] if "certificate" in given else None
     variables = _names(listed) if listed else []
-    if listed and sorted(variables) != sorted(stated["dynamics"].entries()):
+    clocks = [stated["clock"].text("a name")] if "clock" in stated else []
+    if listed and sorted(variables) != sorted([*stated["dynamics"].entries(), *clocks]):
         raise listed.error("this must list each variable of problem.dynamics once")
+    extended = version > 1
     order = _names(entries["order"]) if extended else variables
     problem = read_problem(stated, scope, order)
     if extended and (list(problem.system.names) != order or variables != order[: len(variables)]):
         raise entries["order"].error(
-            "this must list the states as the certificate does, then the noise and the disturbances"
+            "this must list the states as the certificate does, then all other variables"
         )
-    if not extended and not fits_first_format(problem):
-        raise entries["problem"].error(f"this problem cannot be stated in the format {FORMATS[0]}")
+    if format_of(problem) > version:
+        cause = f"this problem cannot be stated in the format {FORMATS[version - 1]}"
+        raise entries["problem"].error(cause)
     return problem
 
 
@@ -125,9 +132,11 @@ def _counterexample(
     if "counterexample" not in given:
         return None
     point = given["counterexample"].entries(limit=MAX_ENTRIES)
-    if point.keys() != set(problem.system.variables):
+    if point.keys() != set(problem.system.own_states):
         raise given["counterexample"].error("this must give each state variable a value")
-    start = tuple(scope.number(point[x]) for x in problem.system.variables)
+    start = tuple(
+        scope.number(point[x]) if x in point else fmpq(0) for x in problem.system.variables
+    )
     if not extended or "failing_run" not in given:
         return Counterexample(start)
     run = given["failing_run"].fields(["step", "disturbances", "bits"])

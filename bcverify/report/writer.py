@@ -11,7 +11,7 @@ from bcverify.report.result import Attempt, Result
 from bcverify.report.rounding import float_bound
 from bcverify.report.tree import numbered, write_proof
 from bcverify.spec.printing import format_number
-from bcverify.spec.writer import fits_first_format, problem_document
+from bcverify.spec.writer import format_of, problem_document
 
 _UNUSED = {
     "degree": 0,
@@ -29,7 +29,7 @@ def render_report(result: Result, name: str, target: fmpq | None) -> str:
     system, failure = result.problem.system, result.counterexample
     paper, version = result.paper_bound, _least_format(result)
     extended = version > 1
-    start = failure and dict(zip(system.variables, write_numbers(failure.start), strict=True))
+    start = failure and dict(zip(system.own_states, write_numbers(failure.start), strict=False))
     run = failure and {
         "step": failure.step,
         "disturbances": write_numbers(failure.disturbances),
@@ -56,7 +56,7 @@ def render_report(result: Result, name: str, target: fmpq | None) -> str:
 
 def _least_format(result: Result) -> int:
     late = result.counterexample and result.counterexample.step
-    least = 2 if result.tree or late or not fits_first_format(result.problem) else 1
+    least = max(format_of(result.problem), 2 if result.tree or late else 1)
     proofs = filter(None, (result.whole, result.tree))
     leaves = (checked.node for proof in proofs for checked in numbered(proof) if checked.is_leaf)
     return max([least, *(codec(leaf.method).least_format(leaf) for leaf in leaves)])

@@ -5,6 +5,8 @@ independent of the other noise of that step, because an entry of `noise` is conf
 all. So they are admissible disturbances, and the result is a run of the part. It is the true run
 unless some draw was outside its interval, which in T steps has a chance of at most T times the sum
 of the tails. That is added to the part's risk. Over unbounded time the tails must be 0.
+
+A disturbance is real, so a whole state that it reaches is real in the part, which only adds starts.
 """
 
 from collections.abc import Iterator, Sequence
@@ -42,8 +44,10 @@ class Confinement(Rule):
         noise = (e for i, (e, own) in system.entries.items() if i == own.start and i not in given)
         added = tuple((system.names[i], interval) for i, interval in self.intervals)
         dynamics = tuple(f.renumbered(numbers) for f in system.dynamics)
-        part = System(system.variables, tuple(noise), dynamics, system.disturbances + added)
-        yield replace(problem, system=part)
+        part = replace(
+            system, noise=tuple(noise), dynamics=dynamics, disturbances=system.disturbances + added
+        )
+        yield replace(problem, system=part.without_strays())
 
     def tails(self, system: System) -> fmpq:
         """At least the chance that, in one step, some draw is outside its interval."""

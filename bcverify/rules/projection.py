@@ -19,6 +19,9 @@ even from outside a disturbance's interval. A limit of the whole system's kept d
 limit, as a dropped variable's neighbours are those of its disturbance. A method for continuous time
 must cover them: polynomials put each in a mode at the same point, and L B is affine in the drift.
 
+A disturbance is real, so a whole state that it reaches is real in the part, which only adds starts.
+The clock is in its interval up to the horizon, so it may be dropped too. If kept, it goes last.
+
 The cost is in the size of the part, and not in the number of variables.
 """
 
@@ -46,7 +49,14 @@ class Projection(Rule):
 
     def parts(self, problem: Problem) -> Iterator[Problem]:
         state, n, kept = problem.state, len(problem.state.box), set(self.keep)
-        require(0 < len(kept) == len(self.keep), "keep one or more variables, each once")
+        clock = problem.system.clock
+        require(
+            bool(kept - {clock}) and len(kept) == len(self.keep),
+            "keep one or more variables, each once",
+        )
+        if clock in self.keep[:-1]:
+            yield from Projection(tuple(sorted(self.keep, key=lambda i: i == clock))).parts(problem)
+            return
         require(all(0 <= i < n for i in kept), "only state variables can be kept")
         faces = {2 * i + end: 2 * j + end for j, i in enumerate(self.keep) for end in (0, 1)}
         where = [i for i, g in enumerate(state.formulas, 2 * n) if g.variables <= kept]
@@ -97,7 +107,9 @@ class Projection(Rule):
                 (system.names[i], system.ranges.get(i) or extent(problem.state, i)) for i in hostile
             ),
             system.continuous,
-        )
+            frozenset(j for j, i in enumerate(self.keep) if i in system.whole),
+            len(self.keep) - 1 if self.keep[-1] == system.clock else None,
+        ).without_strays()
 
 
 def _in_order_of_use(system: System, dynamics: list[Formula], kept: set[int]) -> list[int]:

@@ -7,9 +7,9 @@ from typing import ClassVar
 from flint import fmpq
 
 from bcverify.model.problem import Problem
-from bcverify.model.traits import AUXILIARY, BASIC, GOALS, Trait, Traits
+from bcverify.model.traits import AUXILIARY, BASIC, CONFINED, GOALS, Trait, Traits
 
-COMMON: Traits = BASIC | AUXILIARY | GOALS | {Trait.INNER_NOISE}
+COMMON: Traits = BASIC | AUXILIARY | GOALS | CONFINED | {Trait.OPAQUE}
 """The rules' proofs compare runs path by path, so the form of the dynamics plays no part."""
 
 

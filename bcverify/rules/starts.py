@@ -3,6 +3,7 @@
 The claim is about each start by itself, and every start is in some part. So the risk is the largest
 of the parts' risks. Both sides of a cut are closed. A part's runs are runs of the whole problem, so
 neither time nor the way in which they end plays a part, and what is assumed of all holds for them.
+A cut along a whole state leaves out the gap between two whole numbers, where no start is.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,7 +32,10 @@ class Starts(Rule):
             return
         i, at = self.cut
         require(0 <= i < len(problem.state.box), "the cut is not along a state variable")
-        for side in (Interval(None, at), Interval(at, None)):
+        low, high = (
+            (fmpq(at.floor()), fmpq(at.floor() + 1)) if i in problem.system.whole else (at, at)
+        )
+        for side in (Interval(None, low), Interval(high, None)):
             pieces = (piece.restricted(i, side) for piece in problem.initial)
             initial = tuple(piece for piece in pieces if not piece.box[i].is_empty)
             require(bool(initial), "the cut misses the initial set")

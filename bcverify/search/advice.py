@@ -10,6 +10,10 @@ from bcverify.spec.contents import Spec
 
 SOLVED = (Outcome.PROVED, Outcome.NO_BOUND, Outcome.UNVERIFIED)
 """The outcomes of an attempt that ran to its end."""
+_REMEDIES = {
+    Trait.INPUTS: "Write a control law for each under 'define' in its place.",
+    Trait.OPAQUE: "Write a table with if, and keep the x of atan2(y, x) above 0 on the state set.",
+}
 
 
 class Ending(StrEnum):
@@ -26,11 +30,19 @@ class Ending(StrEnum):
 def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
     """What holds whatever the methods were. Their finders have more to say."""
     problem = spec.problem
+    if remedy := _remedy(result):
+        yield remedy
+        return
     finished = [a for a in result.attempts if a.outcome is not Outcome.STOPPED]
     if Trait.INNER_NOISE in problem.traits and finished and result.bound < 1:
         yield (
             "Noise inside a function or a guard was confined to an interval and taken at its "
             "worst, so the bound may be loose. If you can, move the noise outside the function."
+        )
+    elif Trait.IRRATIONAL_NOISE in problem.traits and finished and result.bound < 1:
+        yield (
+            "Noise whose moments are not rational was confined to an interval and taken at its "
+            "worst, so the bound may be loose."
         )
     if result.meets(spec.target):
         if not spec.search.is_narrowed and ending is Ending.BUDGET:
@@ -55,7 +67,15 @@ def advise(spec: Spec, result: Result, ending: Ending) -> Iterator[str]:
 def cause_is_known(result: Result, ending: Ending) -> bool:
     """Whether a search fell short for a reason that no other choice of method would remove."""
     blows_up = Trait.BLOW_UP in result.problem.traits and result.bound == 0
-    return blows_up or ending in (Ending.TIME_LIMIT, Ending.INTERRUPTED)
+    return blows_up or bool(_remedy(result)) or ending in (Ending.TIME_LIMIT, Ending.INTERRUPTED)
+
+
+def _remedy(result: Result) -> str:
+    """What to do if nothing was tried, for a trait that no method covers. Otherwise it is empty."""
+    for trait, remedy in _REMEDIES.items():
+        if trait in result.problem.traits and not result.attempts:
+            return f"No method covers {trait}. {remedy}"
+    return ""
 
 
 def _out_of_time(problem: Problem, attempts: Sequence[Attempt]) -> str:

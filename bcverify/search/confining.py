@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import partial
-from math import sqrt
 
 from flint import fmpq
 
@@ -10,7 +9,7 @@ from bcverify.model.distributions import Distribution
 from bcverify.model.interval import Interval
 from bcverify.model.problem import Problem
 from bcverify.model.system import System
-from bcverify.numeric.floats import to_exact, to_float
+from bcverify.numeric.floats import mean_and_deviation, to_exact, to_float
 from bcverify.rules import Confinement
 from bcverify.search import settings
 from bcverify.search.deferred import defer
@@ -50,10 +49,14 @@ def laws_of(system: System) -> dict[int, Distribution]:
 
 
 def inner_noise(system: System) -> list[int]:
-    """The noise that must be confined: that inside calls, with all that it is correlated with."""
+    """The noise that polynomials need confined: that inside calls, with all that it is correlated
+    with, and that whose moments are not rational."""
     laws = laws_of(system)
-    infinite = (i for i in system.inner_draws if i in laws and not laws[i].outcomes())
-    return sorted({j for i in infinite for j in system.entries[i][1]})
+    infinite = [i for i in system.inner_draws if i in laws and not laws[i].outcomes()]
+    irrational = [
+        i for f in system.step for i in f.variables if i in laws and not laws[i].has_moments
+    ]
+    return sorted({j for i in infinite + irrational for j in system.entries[i][1]})
 
 
 def confinement(problem: Problem, chosen: Collection[int], risk: float) -> Confinement:
@@ -64,10 +67,11 @@ def confinement(problem: Problem, chosen: Collection[int], risk: float) -> Confi
 
 
 def _interval(law: Distribution, tail: float) -> Interval:
-    support, mean = law.support(), law.moment(1)
+    support = law.support()
     if support.ends or not tail:
         return support
-    reach = sqrt(to_float(law.moment(2) - mean**2))
+    middle, reach = mean_and_deviation(law)
+    mean = law.moment(1) if law.has_moments else to_exact(middle)
     for _ in range(_STEPS):
         half: fmpq = to_exact(reach := reach * _STEP, bits=8)
         interval = Interval(mean - half, mean + half) & support

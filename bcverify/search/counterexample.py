@@ -13,7 +13,7 @@ from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem, extent, values_on
 from bcverify.model.sets import Box, Piece
 from bcverify.numeric.floats import Array, Mask, exact_point, float_ends, to_float
-from bcverify.numeric.pieces import FloatPiece, frame_at
+from bcverify.numeric.pieces import FloatPiece, Rounding, frame_at
 from bcverify.numeric.snapping import clipped, decimals_near, fractions_near
 from bcverify.proof.refutation import Counterexample, failing_steps, step_cost
 from bcverify.simulation.effort import Effort
@@ -48,7 +48,8 @@ def find_counterexample(problem: Problem) -> Counterexample | None:
         if start := failing_start(problem):
             return Counterexample(start)
         system = problem.system
-        if system.is_deterministic and not system.continuous and problem.ways_to_fail:
+        can_run = system.is_deterministic and not system.continuous and not system.inputs
+        if can_run and problem.ways_to_fail:
             return _failing_run(problem)
     return None
 
@@ -140,6 +141,7 @@ def _exact_starts(simulator: Simulator, start: Array) -> list[Point]:
     piece = simulator.problem.initial[int(np.argmax(depths))]
     near = list(islice(decimals_near([point], frame, piece), None if few else 3))
     near += [clipped(p, piece) for p in [*(fractions_near(point) if few else ()), point]]
+    near = [*map(simulator.problem.system.rounded, near)]
     return [p for i, p in enumerate(near) if p not in near[:i] and p in piece]
 
 
@@ -152,8 +154,9 @@ def _local(simulator: Simulator, points: list[Point]) -> Array:
 def failing_start(problem: Problem) -> Point | None:
     meets = list(islice(_meets(problem), _MOST_PAIRS))
     guesses = [(piece, _middles(piece, box)) for piece, box in meets]
-    guesses += [(piece, _deepest(piece)) for piece, _ in meets[:_MOST_SEARCHED]]
-    inside = (point for piece, points in guesses for point in points if point in piece)
+    whole, rounded = problem.system.whole, problem.system.rounded
+    guesses += [(piece, _deepest(piece, whole)) for piece, _ in meets[:_MOST_SEARCHED]]
+    inside = (x for piece, points in guesses for x in map(rounded, points) if x in piece)
     return next(filter(problem.fails_at, inside), None)
 
 
@@ -196,16 +199,16 @@ def _middles(piece: Piece, box: Box) -> Iterator[Point]:
     yield from islice(decimals_near([frame.centre], frame, piece), 2)
 
 
-def _deepest(piece: Piece) -> Iterator[Point]:
+def _deepest(piece: Piece, whole: frozenset[int]) -> Iterator[Point]:
     """Short numbers near the deepest point that a shrinking search finds."""
     frame, n = frame_at(piece.box), len(piece.box)
     random, count = np.random.default_rng(0), min(_SAMPLES, max(_NUMBERS // n, 4))
     with np.errstate(all="ignore"):
-        inside = FloatPiece(piece, frame)
+        inside, rounding = FloatPiece(piece, frame, whole), Rounding(frame, whole)
         fences = FloatPiece(Piece((Interval(),) * n, piece.where), frame)
         points = np.hstack([np.zeros((n, 1)), inside.sample(random, count)])
         for spread in _SPREADS:
-            depths = np.nan_to_num(fences.depth(points), nan=-np.inf)
+            depths = np.nan_to_num(fences.depth(rounding(points)), nan=-np.inf)
             best = points[:, depths.argmax()]
             steps = spread * random.normal(size=(count, n))
             points = np.vstack([best, best + steps]).clip(inside.low, inside.high).T

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bcverify.methods import tables
 from bcverify.model.formula import Formula
 from bcverify.model.problem import Problem
-from bcverify.model.traits import Trait, Traits, uncovered
+from bcverify.model.traits import CONFINED, Trait, Traits, uncovered
 from bcverify.proof.leaf import covered_by
 from bcverify.report.result import Result
 from bcverify.search.advice import Ending
@@ -19,9 +19,9 @@ from bcverify.spec.quoting import quote
 
 
 def traits_under_rules(problem: Problem) -> Traits:
-    """Those that a family sees. Confinement and Region are always there to remove two of them."""
-    traits = problem.traits - {Trait.INNER_NOISE, Trait.BLOW_UP}
-    return traits | {Trait.DISTURBANCES} if Trait.INNER_NOISE in problem.traits else traits
+    """Those that a family sees. Confinement and Region are always there to remove the others."""
+    traits = problem.traits - CONFINED - {Trait.BLOW_UP}
+    return traits | {Trait.DISTURBANCES} if problem.traits & CONFINED else traits
 
 
 def refusal(family: str, problem: Problem, traits: Traits | None = None) -> str:
@@ -100,7 +100,8 @@ def left_out(spec: Spec) -> dict[str, str]:
 def require_a_family(spec: Spec) -> None:
     if spec.search.family and len(reasons := left_out(spec)) == len(spec.search.family):
         able = ", ".join(name for name in tables.family_names() if not _refusal(name, spec.problem))
-        cause = f"family: {reasons[spec.search.family[0]]}; use {able}, or leave family out"
+        fix = f"use {able}, or leave family out" if able else "leave family out"
+        cause = f"family: {reasons[spec.search.family[0]]}; {fix}"
         raise InputError(spec.source, "search", cause)
 
 

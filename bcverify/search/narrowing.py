@@ -90,7 +90,7 @@ def widened(problem: Problem, survey: Survey, low: Array, high: Array, width: fl
             fits = roomy and reach < room
             unit = to_exact(min(spread / 16, (room - reach) / 4), bits=1) if fits else None
             ends.append(unit and round(float(centre + sign * reach) / to_float(unit)) * unit)
-        box.append(Interval(*ends))
+        box.append(Interval() if i == problem.system.clock else Interval(*ends))
     return tuple(box)
 
 

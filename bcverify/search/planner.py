@@ -24,7 +24,7 @@ from bcverify.search.tasks import RefutationTask, Task
 from bcverify.solvers import SOLVERS
 from bcverify.spec.contents import Spec
 from bcverify.spec.errors import InputError
-from bcverify.spec.writer import fits_first_format
+from bcverify.spec.writer import format_of
 
 _CAP_STEP = 1.5
 """What is left of the budget is rounded down to a power of this, so that proposals stay valid."""
@@ -204,7 +204,7 @@ class Planner:
     def _for_the_whole(self) -> list[Proposal]:
         """Scripts rely on a top-level certificate without regions, so a first one is sought."""
         whole = self._best_for_the_whole()
-        if (whole and not whole.uses_regions) or not fits_first_format(self._spec.problem):
+        if (whole and not whole.uses_regions) or format_of(self._spec.problem) > 1:
             return []
         lean = whole or self._root.states == 1
         left = settings.WHOLE_BUDGET / (6 if lean else 1) - self._spent_on_whole

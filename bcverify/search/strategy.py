@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bcverify.model.traits import Trait
+from bcverify.model.traits import CONFINED, Trait
 from bcverify.rules import Failures, Region, Starts
 from bcverify.search import confining, cutting, failing, narrowing
 from bcverify.search.deferred import after_survey
@@ -12,7 +12,9 @@ from bcverify.search.subproblem import Subproblem
 
 def add_approaches(subproblem: Subproblem) -> None:
     traits = subproblem.problem.traits
-    if Trait.INNER_NOISE in traits:
+    if Trait.INPUTS in traits:
+        return
+    if traits & CONFINED:
         confining.confine_inner_noise(subproblem)
     elif Trait.BLOW_UP in traits:
         after_survey(subproblem, partial(narrowing.add_regions, subproblem), urgent=True)

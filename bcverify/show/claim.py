@@ -80,7 +80,7 @@ def _refutation(problem: Problem, failure: Counterexample) -> str:
         pairs = zip(names, numbers, strict=False)
         return listed([f"{name} = {format_number(value)}" for name, value in pairs], ", ", _VALUES)
 
-    start = f"The start {values(problem.system.variables, failure.start)} is in the initial set"
+    start = f"The start {values(problem.system.own_states, failure.start)} is in the initial set"
     if not failure.step and problem.fails_at(failure.start):
         return f"{start} and fails at time 0, so no bound holds."
     held = values([name for name, _ in problem.system.disturbances], failure.disturbances)

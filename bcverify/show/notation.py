@@ -43,9 +43,6 @@ class Notation(Syntax):
     def __init__(self, variables: Sequence[str], terse: bool = False) -> None:
         self.variables, self.terse = [self.variable(name) for name in variables], terse
 
-    def variable(self, name: str) -> str:
-        return name
-
     def symbol(self, name: str) -> str:
         """A function or constant of a family."""
         return name

@@ -1,7 +1,6 @@
 """A problem as sections of a theorem: its system, its sets, and a run that refutes it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 
 from flint import fmpq
 
@@ -10,26 +9,33 @@ from bcverify.model.interval import point
 from bcverify.model.noise import CorrelatedNormal, Draw
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import Problem
-from bcverify.model.system import System
+from bcverify.model.system import Input, System
 from bcverify.proof.refutation import Counterexample, next_box
-from bcverify.show.notation import DIGITS, Chunks, Notation, rounded
+from bcverify.show.notation import DIGITS, Abridged, Chunks, Notation, rounded
 from bcverify.show.section import Section
+from bcverify.spec.contents import law_keys
+from bcverify.spec.writer import law_name
 
 _AT_EACH_END = 10
 
 
 def problem_sections(problem: Problem, n: Notation) -> list[Section]:
-    system = [*_dynamics(problem.system, n), *_inputs(problem.system, n)]
+    system = [
+        *_dynamics(problem.system, n),
+        *_inputs(problem.system, n),
+        *_kinds(problem.system, n),
+    ]
     return [Section("System", system), Section("Sets", list(_sets(problem, n)))]
 
 
 def _dynamics(system: System, n: Notation) -> list[Chunks]:
-    names = [*map(n.variable, system.names)]
+    printer = Abridged([*map(n.variable, system.names)], n)
     equations = [
-        [(n.rate(x) if system.continuous else f"{x}'") + " =", *n.formula(f, names)]
-        for x, f in zip(n.variables, system.dynamics, strict=True)
+        [(n.rate(x) if system.continuous else f"{x}'") + " =", *printer.chunks(f)]
+        for x, f in zip(n.variables[: system.clock], system.dynamics, strict=False)
     ]
-    return n.few(equations, lambda gap: [gap])
+    columns = [[f"{n.variable(name)} =", _value(xs, n)] for xs, name in printer.columns.items()]
+    return [*n.few(equations, lambda gap: [gap]), *n.few(columns, lambda gap: [gap])]
 
 
 def _inputs(system: System, n: Notation) -> list[Chunks]:
@@ -44,29 +50,50 @@ def _inputs(system: System, n: Notation) -> list[Chunks]:
     return [*n.few(noise, lambda gap: [gap]), *n.few(hostile, lambda gap: [gap])]
 
 
-def _law(law: Draw | CorrelatedNormal, several: bool, n: Notation) -> str:
-    def value(x: fmpq | Sequence[fmpq]) -> str:
-        return (
-            n.number(x) if isinstance(x, fmpq) else f"[{', '.join(n.few([*map(value, x)], str))}]"
-        )
+def _kinds(system: System, n: Notation) -> Iterator[Chunks]:
+    """The inputs, the whole states and the clock."""
+    sets = [_input(u, n) for u in system.inputs]
+    yield from n.few([[n.words("input:"), text] for text in sets], lambda gap: [gap])
+    if whole := [n.variables[i] for i in sorted(system.whole)]:
+        yield [n.words("whole numbers:"), ", ".join(n.few(whole, str))]
+    if system.clock is not None:
+        counts = "the time" if system.continuous else "the number of the step"
+        yield [n.variables[system.clock], n.words(f"is {counts}, from 0")]
 
+
+def _input(given: Input, n: Notation) -> str:
+    name, values = n.variable(given.name), n.few([*map(n.number, given.values or ())], str)
+    return (
+        f"{name} = " + f" {n.words('or')} ".join(values)
+        if values
+        else n.interval(name, given.interval)
+    )
+
+
+def _value(x: fmpq | Sequence[fmpq], n: Notation) -> str:
+    if isinstance(x, fmpq):
+        return n.number(x)
+    return f"[{', '.join(n.few([_value(item, n) for item in x], str))}]"
+
+
+def _law(law: Draw | CorrelatedNormal, several: bool, n: Notation) -> str:
     verb = "are each" if several else "is"
     if isinstance(law, Wiener):
         return n.words(f"{verb} white noise: the increments of a Wiener process, in Ito's sense")
     if isinstance(law, Poisson):
         said = n.words(f"{verb} impulses: the increments of a Poisson process of rate")
-        return f"{said} {value(law.rate)}"
-    kind = type(law).__name__.lower().replace("correlated", "")
-    keys = [field.name for field in fields(law)]  # type: ignore[arg-type]
-    given = f"{n.comma} ".join(f"{n.words(key)} = {value(getattr(law, key))}" for key in keys)
-    return n.words(f"{verb} drawn from {kind}") + f"({given})"
+        return f"{said} {n.number(law.rate)}"
+    values = {key: x for key in law_keys(law) if (x := getattr(law, key)) is not None}
+    given = f"{n.comma} ".join(f"{n.words(key)} = {_value(x, n)}" for key, x in values.items())
+    return n.words(f"{verb} drawn from {law_name(law)[1]}") + f"({given})"
 
 
 def _sets(problem: Problem, n: Notation) -> Iterator[Chunks]:
-    yield [f"{n.state}:", *n.constraints(problem.state)]
-    named = [(n.initial, problem.initial), (n.unsafe, problem.unsafe)]
+    state = problem.timeless(problem.state)
+    yield [f"{n.state}:", *n.constraints(state)]
+    named = [(n.initial, tuple(map(problem.timeless, problem.initial))), (n.unsafe, problem.unsafe)]
     for name, pieces in [*named, (n.goal, problem.goal)] if problem.goal else named:
-        parts = n.few([n.constraints(piece, problem.state) for piece in pieces], lambda gap: [gap])
+        parts = n.few([n.constraints(piece, state) for piece in pieces], lambda gap: [gap])
         chunks = [chunk for part in parts for chunk in (n.words("or"), *part)]
         yield [f"{name}:", *(chunks[1:] or [n.words("empty")])]
     if problem.faces is not None:  # a rule made this problem

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
+from math import inf
 
 import numpy as np
 from flint import fmpq
@@ -28,7 +29,15 @@ def standardised(law: d.Distribution) -> tuple[fmpq, fmpq, d.Distribution]:
             return _ZERO, 1 / rate, d.Exponential(_ONE)
         case d.Gamma(shape, rate):
             return _ZERO, 1 / rate, d.Gamma(shape, _ONE)
-        case d.Beta():
+        case d.Triangular(low, mode, high):
+            return low, high - low, d.Triangular(_ZERO, (mode - low) / (high - low), _ONE)
+        case d.TruncatedNormal(mean, std, low, high):
+            unit, ends = (
+                (-std, (high, low)) if low is not None and low > mean else (std, (low, high))
+            )
+            low, high = (None if end is None else (end - mean) / unit for end in ends)
+            return mean, unit, d.TruncatedNormal(_ZERO, _ONE, low, high)
+        case d.Beta() | d.Lognormal() | d.Binomial() | d.PoissonCount():
             return _ZERO, _ONE, law
         case d.Bernoulli(p):
             return _ZERO, _ONE, d.Discrete((_ZERO, _ONE), (1 - p, p))
@@ -45,7 +54,7 @@ class Draws:
     def __init__(self, laws: Sequence[d.Distribution]) -> None:
         groups = [(law, len(list(same))) for law, same in groupby(laws)]
         self._groups = [(_sampler(law), rows) for law, rows in groups]
-        means = [to_float(law.moment(1)) for law, _ in groups]
+        means = [to_float(law.approximate_moment(1)) for law, _ in groups]
         self.means = np.repeat(means, np.array([rows for _, rows in groups], int))[:, None]
         self.operations = len(groups)
 
@@ -66,8 +75,28 @@ def _sampler(law: d.Distribution) -> Callable[[np.random.Generator, _Shape], Arr
             return lambda rng, shape: rng.standard_gamma(to_float(order), shape)
         case d.Beta(a, b):
             return lambda rng, shape: rng.beta(to_float(a), to_float(b), shape)
+        case d.Triangular(_, mode, _):
+            return lambda rng, shape: rng.triangular(0, to_float(mode), 1, shape)
+        case d.Lognormal(mean, std):
+            return lambda rng, shape: rng.lognormal(to_float(mean), to_float(std), shape)
+        case d.TruncatedNormal(_, _, low, high):
+            ends = -inf if low is None else to_float(low), inf if high is None else to_float(high)
+            return lambda rng, shape: _between(*ends, rng.random(shape))
+        case d.Binomial(n, p):
+            return lambda rng, shape: rng.binomial(int(n), to_float(p), shape).astype(float)
+        case d.PoissonCount(rate):
+            return lambda rng, shape: rng.poisson(to_float(rate), shape).astype(float)
         case d.Discrete(values, probabilities):
             gaps, weights = (np.array([*map(to_float, xs)]) for xs in (values, probabilities))
             return lambda rng, shape: rng.choice(gaps, shape, p=weights)
     assert law == _NORMAL, law
     return lambda rng, shape: rng.standard_normal(shape)
+
+
+def _between(low: float, high: float, shares: Array) -> Array:
+    """Quantiles of a standard normal law in an interval. Logarithms keep a far lower tail exact."""
+    from scipy.special import log_ndtr, ndtri_exp
+
+    below = np.logaddexp(log_ndtr(low) + np.log1p(-shares), log_ndtr(high) + np.log(shares))
+    quantiles: Array = ndtri_exp(below).clip(low, high)
+    return quantiles

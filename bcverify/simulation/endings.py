@@ -26,7 +26,7 @@ class Endings:
     """The pieces where runs end, in order of precedence. The first `failing` are failures."""
 
     def __init__(self, problem: Problem, frame: Frame) -> None:
-        self._chart, state = Chart(frame), problem.state
+        self._chart, state = Chart(frame), problem.timeless(problem.state)
         n, failing = len(state.box), set(problem.failing_faces)
         graze = _GRAZE if problem.system.continuous else 0.0
         border = dict(self._faces(state.box, range(n))) | dict(enumerate(self._where(state), 2 * n))
@@ -38,7 +38,7 @@ class Endings:
         pieces += [(End.ARRIVED, *self._piece(piece, state.box)) for piece in problem.goal]
         self.goals = slice(self.failing, len(pieces))
         pieces += [(End.LEFT, [g], int(i < 2 * n)) for i, g in beyond.items() if i not in failing]
-        self._bounded = all(side.ends for side in state.box)
+        self._bounded = all(side.ends for side in state.box[: problem.system.clock])
         pieces.append((End.LEFT if self._bounded else End.OVERFLOWED, [{(): -inf}], 0))
 
         self._ends = np.array([end for end, _, _ in pieces], np.int8)

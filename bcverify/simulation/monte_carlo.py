@@ -45,6 +45,9 @@ def simulate(
 
 def faithful_simulator(problem: Problem) -> Simulator:
     """One that needs no stand-in for any noise, and has somewhere to start."""
+    if problem.system.inputs:
+        cause = "runs need a controller; write a law for each input under 'define' in its place"
+        raise InputError("", "inputs", cause)
     simulator = Simulator(problem)
     for name in simulator.equations.stand_ins[:1]:
         cause = (
@@ -73,12 +76,12 @@ def measure(simulator: Simulator, effort: Effort, seed: int = 0, late: Late = _n
     good = runs - failed - (int(ends[End.GOING]) if goal else 0)
     noisy = simulator.equations.is_noisy
     low, high = binomial_interval(good, runs) if noisy else (float(good), float(good))
-    point = map(to_float, exact_point(simulator.frame, worst.start))
+    point = map(to_float, problem.system.rounded(exact_point(simulator.frame, worst.start)))
     return Estimate(
         estimate=good / runs,
         low=low,
         high=high,
-        start=dict(zip(problem.system.variables, point, strict=True)),
+        start=dict(zip(problem.system.own_states, point, strict=False)),
         runs=runs,
         failed=failed,
         left=int(ends[End.LEFT]) / runs,

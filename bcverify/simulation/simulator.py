@@ -33,7 +33,7 @@ class Simulator:
         self.horizon = inf if problem.horizon is None else to_float(fmpq(problem.horizon))
         pieces = (problem.state, *problem.initial, *problem.end_sets)
         self.frame = frame = frame_at(reduce(hull, (p.box for p in problem.initial)), pieces)
-        self.initial = [FloatPiece(piece, frame) for piece in problem.initial]
+        self.initial = [FloatPiece(piece, frame, problem.system.whole) for piece in problem.initial]
         self._rare = cache(self._search)
         self.endings = Endings(problem, frame)
         self.motion: Steps | Flows

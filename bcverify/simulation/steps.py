@@ -5,6 +5,7 @@ import numpy as np
 from bcverify.model.polynomial import Frame
 from bcverify.model.system import System
 from bcverify.numeric.floats import Array
+from bcverify.numeric.pieces import Rounding
 from bcverify.simulation.adversary import Adversary
 from bcverify.simulation.dynamics import MapEquations, cost_of
 from bcverify.simulation.endings import Endings
@@ -26,6 +27,7 @@ class Steps:
     def __init__(self, system: System, frame: Frame, endings: Endings) -> None:
         self.equations = own = MapEquations(system, frame)
         self._endings, self.adversary = endings, Adversary(len(own.disturbances), endings)
+        self._rounding = Rounding(frame, system.counters)
         self.cost = (cost_of(own.next) + endings.cost) * (1 + self.adversary.previews)
         self.cost += Cost(6 + 2 * own.draws.operations, _DRAW * len(own.draws.means))
 
@@ -36,7 +38,8 @@ class Steps:
         """Move each run on, by no further than `stop`, on its way through `span`."""
         step, draws = self.equations.next, self.equations.draws
         held = self.adversary.choose(rng, runs, lambda d: step(runs.states, d, draws.means))
-        runs.states = step(runs.states, held, runs.draw(lambda count: draws(rng, count)))
+        drawn = runs.draw(lambda count: draws(rng, count))
+        runs.states = self._rounding(step(runs.states, held, drawn))
         runs.clock += 1
         self._endings.judge(runs)
         return self.cost

@@ -20,7 +20,9 @@ def _fields(problem: Problem, shared: Mapping[str, int]) -> Iterator[tuple[str, 
     numbers = {i: shared[name] for i, name in enumerate(system.names)}
     is_same = all(i == j for i, j in numbers.items())
     yield "time", system.continuous
+    yield "clock", system.variables[len(system.own_states) :]
     yield "dynamics", frozenset(system.variables)
+    yield "sets.state (values)", frozenset(system.names[i] for i in system.whole)
     for name, f in zip(system.variables, system.dynamics, strict=True):
         yield f"dynamics.{name}", f if is_same else f.renumbered(numbers)
     yield "noise", frozenset(system.noise_names)
@@ -29,13 +31,16 @@ def _fields(problem: Problem, shared: Mapping[str, int]) -> Iterator[tuple[str, 
     yield "disturbances", frozenset(name for name, _ in system.disturbances)
     for name, interval in system.disturbances:
         yield f"disturbances.{name}", interval
+    yield "inputs", frozenset(u.name for u in system.inputs)
+    for u in system.inputs:
+        yield f"inputs.{u.name}", u
+    yield "horizon", problem.horizon
     order = sorted(range(len(system.variables)), key=numbers.__getitem__)
     sets = {"state": [problem.state], "initial": problem.initial, "unsafe": problem.unsafe}
     for name, pieces in sets.items():
         yield f"sets.{name}", frozenset(_piece(piece, order, numbers) for piece in pieces)
     goal = frozenset(_piece(piece, order, numbers) for piece in problem.goal)
     yield "sets.goal", (goal, problem.must_arrive)
-    yield "horizon", problem.horizon
     faces = problem.faces and _piece(problem.fence, order, numbers)
     yield "on_exit", (problem.on_exit, faces)
     yield "enclosed", frozenset(problem.enclosed)

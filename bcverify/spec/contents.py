@@ -58,4 +58,4 @@ class Spec:
 
 def law_keys(kind: Any) -> dict[str, bool]:
     """The keys of a distribution or a process, and whether each is a list."""
-    return {key.name: key.type is not fmpq for key in fields(kind)}
+    return {key.name: key.type == tuple[fmpq, ...] for key in fields(kind)}

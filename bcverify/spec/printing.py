@@ -13,6 +13,7 @@ from flint import fmpq, fmpz
 
 from bcverify.model.formula import Atom, Call, Formula, Walk, degree_of
 from bcverify.model.interval import Interval
+from bcverify.model.opaque import Interpolation
 
 _DECIMALS = 12
 _SHORT_BITS = 200
@@ -46,6 +47,9 @@ class Syntax:
 
     times, at_least, pi = "*", ">=", "pi"
 
+    def variable(self, name: str) -> str:
+        return name
+
     def number(self, x: fmpq) -> str:
         return format_number(x)
 
@@ -67,11 +71,15 @@ class Syntax:
 
 
 class Printer(Walk[str]):
-    """The algebra of text. `names` stand for the variables."""
+    """The algebra of text. `names` stand for the variables.
+
+    `columns` gathers those of the tables that it meets, under the names that it gives them.
+    """
 
     def __init__(self, names: Sequence[str], syntax: Syntax | None = None) -> None:
         super().__init__()
         self.names, self.syntax = names, syntax or Syntax()
+        self.columns: dict[tuple[fmpq, ...], str] = {}
         self._pi = None if self.syntax.pi in names else _QUARTER_PI
 
     def text(self, f: Formula) -> str:
@@ -96,6 +104,9 @@ class Printer(Walk[str]):
         if call == self._pi:
             return self.syntax.pi
         function, (first, *others) = call.function, map(self.text, call.arguments)
+        if isinstance(function, Interpolation):
+            others = [self._named(function.xs), self._named(function.ys)]
+            function = "interp"
         if not isinstance(function, str):
             return f"{self.syntax.function(function.key, [first, *others])}[{call.output + 1}]"
         if function == "pow" and others == ["0.5"]:
@@ -103,3 +114,10 @@ class Printer(Walk[str]):
         elif function == "if":
             first += f" {self.syntax.at_least} 0"
         return self.syntax.function(function, [first, *others])
+
+    def _named(self, column: tuple[fmpq, ...]) -> str:
+        if column not in self.columns:
+            self.columns[column] = f"column{len(self.columns) + 1}"
+            while self.syntax.variable(self.columns[column]) in self.names:
+                self.columns[column] += "_"
+        return self.syntax.variable(self.columns[column])

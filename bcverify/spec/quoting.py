@@ -52,6 +52,10 @@ def quote(text: str) -> str:
     return f"'{printable(text)}'"
 
 
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
 def suggest(word: str, known: Collection[str], otherwise: str = "use one of") -> str:
     """The nearest of the known words as a question, or else a list of them."""
     from difflib import get_close_matches

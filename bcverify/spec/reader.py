@@ -21,12 +21,23 @@ Overrides = Mapping[str, str]
 
 _NONE: Overrides = MappingProxyType({})
 _OTHER_KEYS = ("name", "parameters", "vectors", "define", "target", "search", "$schema")
-_MAY_BE_BLANK = ("name", "parameters", "vectors", "define", "noise", "disturbances", "search")
+_MAY_BE_BLANK = (
+    "name",
+    "parameters",
+    "vectors",
+    "define",
+    "noise",
+    "disturbances",
+    "inputs",
+    "search",
+)
 _HINTS = {
     **{key: f"under 'sets', {hint}" for key, hint in SET_HINTS.items()},
     **dict.fromkeys(("state", "initial", "unsafe", "goal"), "indent it under 'sets'"),
     **dict.fromkeys(("states", "variables"), "the keys of 'dynamics' are the state variables"),
-    **dict.fromkeys(("inputs", "control", "controller"), "name a control law under 'define'"),
+    **dict.fromkeys(
+        ("control", "controller"), "name a control law under 'define', or give 'inputs'"
+    ),
     **dict.fromkeys(("dt", "timestep", "time_step"), "a step's length goes under 'parameters'"),
     **dict.fromkeys(("steps", "time_steps", "time_horizon", "deadline"), "write 'horizon'"),
     **dict.fromkeys(("enclosed", "rounded"), "only a report has it; write the constant itself"),

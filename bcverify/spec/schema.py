@@ -34,6 +34,9 @@ def spec_schema() -> Schema:
         "$schema": {"type": "string"},
         "name": _about("A name for reports; the file's by default", _NUMBER),
         "time": _about("Whether the dynamics give next values or derivatives", _word(TIMES)),
+        "clock": _about(
+            "A name for the number of the step, or for the time", {"type": ["string", "null"]}
+        ),
         "parameters": _about("Numbers and matrices; each may use earlier ones", _named(_MATRIX)),
         "vectors": _about("Each vector and its size; x stands for x1, x2, ...", _named(vector)),
         "define": _about("Named expressions; each may use earlier ones", _named(_MATRIX)),
@@ -43,8 +46,9 @@ def spec_schema() -> Schema:
         ),
         "noise": _about("Each noise variable and its distribution or process", _named(_law())),
         "disturbances": _about(
-            "Inputs that may take any value in an interval", _named(_interval())
+            "Unknowns that may take any value in an interval", _named(_interval())
         ),
+        "inputs": _about("What a controller sets: an interval, or values", _named(_domain())),
         "sets": _object(sets, ["state", "initial"]),
         "horizon": _about(
             "The number of steps, or the length of continuous time; leave out for unbounded time",
@@ -103,7 +107,7 @@ def _piece() -> Schema:
         "type": "object",
         "minProperties": 1,
         "properties": {"where": where},
-        "additionalProperties": _interval(),
+        "additionalProperties": _domain(),
     }
 
 
@@ -112,18 +116,24 @@ def _interval() -> Schema:
     return _about("An interval [low, high], or a point", ends)
 
 
+def _domain() -> Schema:
+    values = _about(
+        "Whole numbers a..b; for an input, also any list", _one_or_many(_NUMBER, minItems=1)
+    )
+    return {"anyOf": [_interval(), _object({"values": values}, ["values"])]}
+
+
 def _law() -> Schema:
-    def form(name: str, keys: Mapping[str, Schema]) -> Schema:
+    def form(name: str, keys: Mapping[str, Schema], own: str = "distribution") -> Schema:
         names = [name, *(other for other, meant in SYNONYMS.items() if meant == name)]
-        own = "process" if name in PROCESSES else "distribution"
         return _object({own: _word(names), **keys}, [*keys] if name == "moments" else [own, *keys])
 
     forms = [
         form("normal", {"mean": _NUMBERS, "std": {**_NUMBERS, "minimum": 0}}),
         form("normal", {"mean": _NUMBERS, "covariance": _MATRIX}),
     ]
-    for name, kind in (*DISTRIBUTIONS.items(), *PROCESSES.items()):
-        forms.append(form(name, dict.fromkeys(law_keys(kind), _NUMBERS)))
+    for own, kinds in (("distribution", DISTRIBUTIONS), ("process", PROCESSES)):
+        forms += [form(x, dict.fromkeys(law_keys(kinds[x]), _NUMBERS), own) for x in kinds]
     return {"anyOf": forms}
 
 

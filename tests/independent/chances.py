@@ -5,7 +5,7 @@ bcverify rounds its own up by far more than their error, so a true claim passes.
 
 from fractions import Fraction
 from functools import cache
-from math import asin, comb, cos, exp, inf, pi, sin
+from math import asin, ceil, comb, cos, exp, floor, inf, pi, sin
 
 from mpmath import MPContext, fp
 
@@ -85,7 +85,57 @@ def normal_outside(low, high, mean, variance):
     return sum(upper(real(gap) / mp.sqrt(real(variance))) for gap in (high - mean, mean - low))
 
 
+def triangular_outside(a, b, low, mode, high):
+    def below(x):
+        x = min(max(x, low), high)
+        if x < mode:
+            return (x - low) ** 2 / (high - low) / (mode - low)
+        return 1 - (high - x) ** 2 / (high - low) / (high - mode) if x < high else Fraction(1)
+
+    return real(below(a) + 1 - below(b))
+
+
+def lognormal_outside(low, high, log_mean, log_std):
+    a, b = (mp.log(real(x)) - real(log_mean) if x > 0 else -mp.inf for x in (low, high))
+    return upper(-a / real(log_std)) + upper(b / real(log_std))
+
+
+def truncated_outside(a, b, mean, variance, low, high):
+    def mass(*ends):
+        p, q = (real(min(max(x, low), high) - mean) / mp.sqrt(real(variance)) for x in ends)
+        return upper(p) - upper(q) if p > 0 else upper(-q) - upper(-p)
+
+    return (mass(low, a) + mass(b, high)) / mass(low, high)
+
+
+def count_outside(low, high, between, most=inf):
+    """`between(k, True)` is the chance of k or more, and `between(k, False)` that of fewer."""
+    fewer = 0 if low <= 0 else 1 if low > most else between(ceil(low), False)
+    more = 0 if high >= most else 1 if high < 0 else between(floor(high) + 1, True)
+    return mp.mpf(fewer + more)
+
+
+def poisson_outside(low, high, rate):
+    def between(k, more):
+        return mp.gammainc(k, *((0, real(rate)) if more else (real(rate), inf)), regularized=True)
+
+    return count_outside(low, high, between)
+
+
+def binomial_outside(low, high, n, p):
+    def between(k, more):
+        a, b, x = (k, int(n) - k + 1, p) if more else (int(n) - k + 1, k, 1 - p)
+        return mp.betainc(a, b, 0, real(x), regularized=True)
+
+    return count_outside(low, high, between, n)
+
+
 OUTSIDE = {
+    "triangular": triangular_outside,
+    "lognormal": lognormal_outside,
+    "truncated_normal": truncated_outside,
+    "count": poisson_outside,
+    "binomial": binomial_outside,
     "normal": normal_outside,
     "laplace": lambda low, high, mean, scale: (
         laplace_above(high, mean, scale) + laplace_above(-low, -mean, scale)

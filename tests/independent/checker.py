@@ -46,7 +46,7 @@ def order_of(report):
     states = certificate["variables"] if certificate else list(problem["dynamics"])
     if report["format"] == "bcverify/1":
         return states + [name for key in problem["noise"] for name in key.split(", ")]
-    require(report["format"] == "bcverify/2", "format")
+    require(report["format"] in ("bcverify/2", "bcverify/3"), "format")
     require(not certificate or report["order"][: len(states)] == states, "order")
     return report["order"]
 
@@ -55,7 +55,7 @@ def check(text):
     """The bound that a report proves. Raises `Reject` if it claims more."""
     report = json.loads(text, parse_float=Fraction)
     order, stated, certificate = order_of(report), report["problem"], report["certificate"]
-    added = report if report["format"] == "bcverify/2" else {}
+    added = {} if report["format"] == "bcverify/1" else report
     problem = read_problem(stated, order)
     risk, paper_risk = check_leaf(problem, certificate) if certificate else (1, None)
     if added.get("proof"):
@@ -63,6 +63,7 @@ def check(text):
     bound, start = 1 - risk, report["counterexample"]
     if start is not None:
         require(not stated.get("enclosed") and not stated.get("rounded"), "counterexample")
+        start = start | {stated.get("clock"): "0"}
         point = {i: number(start[x]) for i, x in enumerate(order[: problem.n])}
         check_run(problem, point, added.get("failing_run") or AT_THE_START)
     require(max(report["bound"], number(report["bound_exact"])) <= bound, "claimed bound")

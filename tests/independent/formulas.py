@@ -4,6 +4,7 @@ import re
 from collections import deque, namedtuple
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
 from tests.independent.algebra import lift, number, require, total, variable
 
@@ -35,6 +36,23 @@ RATIONAL |= {"exp": (0, 1), "log": (1, 0)}
 
 class Open(Exception):
     """A question has no answer yet."""
+
+
+class Table(namedtuple("Table", "xs ys")):
+    def at(self, z):
+        for (a, p), (b, q) in pairwise(zip(self.xs, self.ys, strict=True)):
+            if z <= b:
+                return p + (q - p) * (max(z, a) - a) / (b - a)
+        return self.ys[-1]
+
+
+def is_opaque(function):
+    return function == "atan2" or isinstance(function, Table)
+
+
+def has_opaque(formula):
+    calls = calls_in(formula).values()
+    return any(is_opaque(f) or any(map(has_opaque, arguments)) for f, arguments in calls)
 
 
 def whole_root(n, k):
@@ -78,6 +96,13 @@ def call(function, *arguments):
             return PIECEWISE[function](ask, *arguments)
         except Open:
             return variable(name_of(Call(function, arguments)))
+    if is_opaque(function):
+        known = not any(a.names() for a in arguments)
+        z, *others = (a.constant() for a in arguments)
+        if known and function != "atan2":
+            return lift(function.at(z))
+        is_zero = known and z == 0 <= others[0]
+        return lift(0) if is_zero else variable(name_of(Call(function, arguments)))
     require(function == "pow" or function in RATIONAL, f"no function {function}")
     value = None
     if not any(a.names() for a in arguments):
@@ -103,8 +128,8 @@ def replace(formula, values):
     return formula.substitute(values | inner)
 
 
-def read_formula(text, numbers):
-    """`numbers` gives each name's number."""
+def read_formula(text, numbers, columns=()):
+    """`numbers` gives each name's number, and `columns` the lists of `parameters`."""
     tokens = deque([*TOKEN.findall(text), ""])
 
     def take(*choices):
@@ -124,6 +149,10 @@ def read_formula(text, numbers):
         word = tokens.popleft()
         if take("("):
             arguments = [formula()]
+            if word == "interp":
+                word = Table(*(columns[take(", ") and tokens.popleft()] for _ in range(2)))
+                rises = all(a < b for a, b in pairwise(word.xs))
+                require(rises and 2 <= len(word.xs) == len(word.ys), "not a table")
             while take(", ", " >= 0, "):
                 arguments.append(formula())
             require(take(")"), f"not a formula: {text}")

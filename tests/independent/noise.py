@@ -2,10 +2,10 @@
 
 from collections import namedtuple
 from fractions import Fraction
-from math import comb, factorial, inf, prod
+from math import comb, factorial, inf, perm, prod
 
 from tests.independent.algebra import number, require
-from tests.independent.intervals import LINE
+from tests.independent.intervals import ENDS, LINE
 
 Draw = namedtuple("Draw", "moment support outcomes", defaults=[None])
 Entry = namedtuple("Entry", "kind parameters")
@@ -57,6 +57,48 @@ def discrete(values, probabilities):
     )
 
 
+def triangular(low, mode, high):
+    require(low <= mode <= high and low < high, "triangular")
+
+    def moment(k):
+        powers = ((i, j) for i in range(k + 1) for j in range(k + 1 - i))
+        return sum(low**i * mode**j * high ** (k - i - j) for i, j in powers) / comb(k + 2, 2)
+
+    return Draw(moment, (low, high))
+
+
+def lognormal(log_mean, log_std):
+    require(log_std > 0, "lognormal")
+    return Draw(None, (0, inf))
+
+
+def truncated_normal(mean, variance, low, high):
+    require(variance > 0 and low < high, "truncated_normal")
+    return Draw(None, (low, high))
+
+
+def from_falling(falling):
+    """Raw moments from those of w (w - 1) ... (w - j + 1), by Stirling's numbers."""
+
+    def stirling(k, j):
+        return sum((-1) ** (j - i) * comb(j, i) * i**k for i in range(j + 1)) // factorial(j)
+
+    return lambda k: sum(stirling(k, j) * falling(j) for j in range(k + 1))
+
+
+def binomial(n, p):
+    require(n.denominator == 1 and n >= 0 and 0 <= p <= 1, "binomial")
+    if (n := int(n)) < 256:
+        chances = [comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(n + 1)]
+        return discrete(range(n + 1), chances)
+    return Draw(from_falling(lambda j: perm(n, j) * p**j), (n if p == 1 else 0, n if p else 0))
+
+
+def count(rate):
+    require(rate >= 0, "negative rate")
+    return Draw(from_falling(lambda j: rate**j), (0, inf if rate else 0))
+
+
 def listed(moments):
     m = [Fraction(1), *moments]
     size = len(moments) // 2 + 1
@@ -80,6 +122,11 @@ DISTRIBUTIONS = {
     "bernoulli": lambda p: discrete([0, 1], [1 - p, p]),
     "discrete": discrete,
     "moments": listed,
+    "triangular": triangular,
+    "lognormal": lognormal,
+    "truncated_normal": truncated_normal,
+    "binomial": binomial,
+    "count": count,
 }
 
 
@@ -106,17 +153,20 @@ def decompose(matrix):
 
 
 def numbers(value):
-    return [numbers(entry) for entry in value] if isinstance(value, list) else number(value)
+    if isinstance(value, list):
+        return [numbers(entry) for entry in value]
+    return ENDS.get(value) or number(value)
 
 
 def read_entry(data, continuous):
     key, known = ("process", PROCESSES) if continuous else ("distribution", DISTRIBUTIONS)
-    require(data.get(key) in known, "noise of the wrong kind")
+    kind = "count" if data.get("distribution") == "poisson" else data.get(key)
+    require(kind in known, "noise of the wrong kind")
     given = {name: numbers(value) for name, value in data.items() if name != key}
     if "std" in given:
         require(given["std"] >= 0 and "variance" not in given, "std")
         given["variance"] = given.pop("std") ** 2
-    return Entry("correlated" if "covariance" in given else data[key], given)
+    return Entry("correlated" if "covariance" in given else kind, given)
 
 
 def draw_of(entry):

@@ -1,13 +1,21 @@
 """The section "The problem" of the format page, and the table of what covers which problem."""
 
 from collections import namedtuple
+from math import inf
 
 from tests.independent import intervals
 from tests.independent.algebra import number, require
-from tests.independent.formulas import calls_in, read_formula, read_polynomial, variables_in
+from tests.independent.formulas import (
+    calls_in,
+    has_opaque,
+    read_formula,
+    read_polynomial,
+    variables_in,
+)
+from tests.independent.noise import numbers as read_numbers
 from tests.independent.noise import read_entry
 from tests.independent.ranges import extent
-from tests.independent.regions import Piece, box_within, empty, faces_of, only_faces
+from tests.independent.regions import Piece, box_within, empty, faces_of, narrowed, only_faces
 from tests.independent.system import System
 
 FIELDS = "system state initial unsafe goal horizon on_exit faces must_arrive"
@@ -28,7 +36,7 @@ class Problem(namedtuple("Problem", FIELDS)):
 
     @property
     def may_blow_up(self):
-        sides = (extent(self.state, x) for x in self.state.box)
+        sides = (extent(self.state, x) for x in self.state.box if x != self.system.clock)
         return (
             self.must_arrive and self.system.continuous and not all(map(intervals.bounded, sides))
         )
@@ -58,8 +66,10 @@ def require_covered(problem, name, is_family):
     }.get(name, True)
     if is_family:
         finite = all(system.draws[i].outcomes for i in system.inner)
-        covered = covered and finite and not problem.may_blow_up
-    require(covered, f"{name} does not cover this problem")
+        rational = system.kinds.isdisjoint(("lognormal", "truncated_normal"))
+        expands = not any(map(has_opaque, system.step))
+        covered = covered and finite and rational and expands and not problem.may_blow_up
+    require(covered and not system.inputs, f"{name} does not cover this problem")
 
 
 def read_pieces(value, names, default=None):
@@ -87,32 +97,58 @@ def process_degree(formula, processes):
     return max((sum(degrees[x] * k for x, k in monomial) for monomial, _ in formula), default=0)
 
 
+def read_input(value):
+    if isinstance(value, dict):
+        require(value["values"], "an input without values")
+        return read_numbers(value["values"])
+    side = intervals.read(value)
+    require(intervals.bounded(side) and not intervals.empty(side), "the interval of an input")
+    return side
+
+
 def read_system(data, order):
     numbers = {name: i for i, name in enumerate(order)}
-    states, disturbances = order[: len(data["dynamics"])], data.get("disturbances", {})
-    require(sorted(states) == sorted(data["dynamics"]), "variables")
+    continuous, dynamics = data.get("time") == "continuous", dict(data["dynamics"])
+    if clock := data.get("clock"):
+        require(clock not in dynamics and numbers.get(clock) == len(dynamics), "the clock")
+        dynamics[clock] = "1" if continuous else f"{clock} + 1"
+    states, disturbances = order[: len(dynamics)], data.get("disturbances", {})
+    require(sorted(states) == sorted(dynamics), "variables")
     keys = sorted(data["noise"], key=lambda key: numbers.get(key.split(", ")[0], -1))
     drawn = [name for key in keys for name in key.split(", ")]
-    disturbed = sorted(disturbances, key=lambda name: numbers.get(name, -1))
-    require(len(numbers) == len(order) and order == states + drawn + disturbed, "order")
-    continuous = data.get("time") == "continuous"
+    disturbed, inputs = (
+        sorted(own, key=lambda name: numbers.get(name, -1))
+        for own in (disturbances, data.get("inputs", {}))
+    )
+    require(len(numbers) == len(order) and order == states + drawn + disturbed + inputs, "order")
+    columns = {x: tuple(read_numbers(xs)) for x, xs in data.get("parameters", {}).items()}
     system = System(
-        [read_formula(data["dynamics"][x], numbers) for x in states],
+        [read_formula(dynamics[x], numbers, columns) for x in states],
         [read_entry(data["noise"][key], continuous) for key in keys],
         [intervals.read(disturbances[name]) for name in disturbed],
         continuous,
+        frozenset(
+            numbers[x] for x, side in data["sets"]["state"].items() if isinstance(side, dict)
+        ),
+        numbers.get(clock),
+        tuple(read_input(data["inputs"][name]) for name in inputs),
     )
     require(not any(map(intervals.empty, system.disturbances)), "an empty disturbance")
     if continuous:
         degrees = (process_degree(f, system.laws.keys()) for f in system.dynamics)
         require(max(degrees) <= 1, "a process enters nonlinearly")
+    require(all(map(system.stays_whole, system.whole)), "a state may not stay whole")
     return system
 
 
 def read_problem(data, order):
     system, sets = read_system(data, order), data["sets"]
     names = order[: len(system.dynamics)]
-    (state,) = read_pieces(sets["state"], names)
+    sides = {
+        x: s["values"].split("..") if isinstance(s, dict) else s for x, s in sets["state"].items()
+    }
+    free = {} if system.clock is None else {data["clock"]: ["-inf", "inf"]}
+    (state,) = read_pieces(sides | free, names)
     initial, unsafe, goal = (
         read_pieces(sets.get(key, []), names, state) for key in ("initial", "unsafe", "goal")
     )
@@ -123,4 +159,7 @@ def read_problem(data, order):
     require(horizon is None or horizon >= 0, "horizon")
     require(on_exit in (("unsafe",) if goal else ("stop", "unsafe", "assume")), "on_exit")
     faces = faces_of(state) if on_exit == "unsafe" else []
+    if system.clock is not None:
+        state = narrowed(state, system.clock, 0, inf if horizon is None else horizon)
+        initial = [narrowed(piece, system.clock, 0, 0) for piece in initial]
     return Problem(system, state, initial, unsafe, goal, horizon, on_exit, faces, bool(goal))

@@ -1,6 +1,7 @@
 """The section "Rules" of the format page. Each gives its parts, and how their risks combine."""
 
-from math import inf
+from dataclasses import replace as changed
+from math import floor, inf
 
 from tests.independent import intervals
 from tests.independent.algebra import number, require, variable
@@ -17,7 +18,8 @@ def starts(problem, cut):
         return [problem._replace(initial=[piece]) for piece in problem.initial], max
     x, value, parts = cut[0], number(cut[1]), []
     require(x in problem.state.box, "the variable of a cut")
-    for side in ((-inf, value), (value, inf)):
+    low, high = (floor(value), floor(value) + 1) if x in problem.system.whole else (value, value)
+    for side in ((-inf, low), (high, inf)):
         pieces = [narrowed(p, x, *intervals.meet(p.box[x], side)) for p in problem.initial]
         pieces = [piece for piece in pieces if not intervals.empty(piece.box[x])]
         require(pieces, "a cut misses the initial set")
@@ -44,6 +46,8 @@ def region(problem, sides):
     spans = ((extent(piece, x), side) for piece in problem.initial for x, side in box.box.items())
     require(all(intervals.within(*pair) for pair in spans), "the region misses a start")
     old, new = problem.state, meet(problem.state, box)
+    clock = problem.system.clock
+    require(old.box.get(clock) == new.box.get(clock), "the region narrows the clock")
     moved = {2 * x + end for x in old.box for end in (0, 1) if old.box[x][end] != new.box[x][end]}
     part = problem._replace(
         state=new,
@@ -80,12 +84,17 @@ def projected_system(problem, keep):
             entry = Entry(entry.kind, {"mean": [mean[i] for i in rows], "covariance": own})
         noise += [entry] if rows else []
     ranges = [extent(problem.state, i) if i < problem.n else system.ranges[i] for i in others]
-    return System(renumbered(dynamics, keep + drawn + others), noise, ranges, system.continuous)
+    whole = frozenset(j for j, x in enumerate(keep) if x in system.whole)
+    clock = keep.index(system.clock) if system.clock in keep else None
+    dynamics = renumbered(dynamics, keep + drawn + others)
+    return System(dynamics, noise, ranges, system.continuous, whole, clock).pruned()
 
 
 def projection(problem, keep):
     state, kept = problem.state, set(keep)
-    require(keep and len(kept) == len(keep) and kept <= state.box.keys(), "keep")
+    require(len(kept) == len(keep) and kept <= state.box.keys(), "keep")
+    require(own := [x for x in keep if x != problem.system.clock], "keep")
+    keep = own + [x for x in keep if x not in own]
 
     def project(piece, shadow=False):
         box = {i: extent(piece, x) if shadow else piece.box[x] for i, x in enumerate(keep)}
@@ -125,7 +134,9 @@ def confinement(problem, pairs):
     require(problem.horizon is not None or tails == 0, "a tail over unbounded time")
     order = [i for i in range(system.size) if i not in given] + list(given)
     ranges = [*system.disturbances, *given.values()]
-    part = problem._replace(system=System(renumbered(system.dynamics, order), noise, ranges, False))
+    dynamics = renumbered(system.dynamics, order)
+    confined = changed(system, dynamics=dynamics, noise=noise, disturbances=ranges)
+    part = problem._replace(system=confined.pruned())
     return [part], lambda risks: sum(risks) + (problem.horizon or 0) * tails
 
 

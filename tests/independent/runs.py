@@ -1,13 +1,26 @@
 """The section "Failing runs" of the format page."""
 
+from fractions import Fraction
 from functools import cache
 
 from tests.independent import intervals
 from tests.independent.algebra import number, require
-from tests.independent.formulas import PIECEWISE, Open, calls_in
+from tests.independent.formulas import PIECEWISE, Open, Table, calls_in
 from tests.independent.ranges import by_terms
 from tests.independent.regions import Piece, box_within, empty, holds, meet
 from tests.independent.smooth import Smooth, iv
+
+
+def angle(y, x):
+    """By turning the box a quarter at a time, until it lies to the right of the y axis."""
+    quarter = intervals.multiply((2, 2), Smooth("atan").span((1, 1)))
+    turns = {0: (y, x), 1: (intervals.negate(x), y), -1: (x, intervals.negate(y))}
+    turns |= {2: (intervals.negate(y), intervals.negate(x))} if y[0] >= 0 else {}
+    for k, (u, (low, high)) in turns.items():
+        if low > 0:
+            slopes = intervals.multiply(u, (1 / Fraction(high), 1 / Fraction(low)))
+            return intervals.add(intervals.multiply((k, k), quarter), Smooth("atan").span(slopes))
+    return intervals.multiply((-2, 2), quarter)
 
 
 def evaluate(formula, box):
@@ -18,6 +31,12 @@ def evaluate(formula, box):
         return by_terms(f, box | {name: span_of_call(*c) for name, c in calls_in(f).items()})
 
     def span_of_call(function, arguments, guesses=()):
+        if isinstance(function, Table):
+            low, high = span(arguments[0])
+            values = [function.at(z) for z in (low, high, *function.xs) if low <= z <= high]
+            return min(values), max(values)
+        if function == "atan2":
+            return angle(*map(span, arguments))
         if function not in PIECEWISE:
             z, *exponent = arguments
             return Smooth(function, *(e.constant() for e in exponent)).span(span(z))
@@ -55,11 +74,13 @@ def fails(problem, box):
 def check_run(problem, start, run):
     require(any(holds(piece, start) for piece in problem.initial), "counterexample")
     system, step = problem.system, run["step"]
+    require(all(start[x].denominator == 1 for x in system.whole), "the start is not whole")
     box = {x: intervals.point(value) for x, value in start.items()}
     if step == 0 and fails(problem, box):
         return
     in_time = step >= 0 and (problem.horizon is None or step <= problem.horizon)
     require(in_time and not system.kinds and not system.continuous, "counterexample")
+    require(not system.inputs, "a run with inputs")
     values = [intervals.point(number(value)) for value in run["disturbances"]]
     require(len(values) == len(system.ranges), "the disturbances of a run")
     require(all(map(intervals.within, values, system.disturbances)), "the disturbances of a run")

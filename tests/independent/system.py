@@ -1,11 +1,13 @@
 """The section "The operator P" of the format page."""
 
 from dataclasses import dataclass
+from dataclasses import replace as changed
 from fractions import Fraction
 from functools import cached_property
 
 from tests.independent.algebra import lift, total, variable
 from tests.independent.formulas import calls_in, replace, variables_in
+from tests.independent.lattice import common, is_whole, spacing, with_margins
 from tests.independent.noise import Entry, decompose, draw_of, marginals
 from tests.independent.ranges import enclosure
 
@@ -26,6 +28,10 @@ class System:
     noise: list
     disturbances: list
     continuous: bool
+    whole: frozenset = frozenset()
+    clock: int | None = None
+    inputs: tuple = ()
+    """The list of values of each, or else its interval as a pair."""
 
     @cached_property
     def entries(self):
@@ -69,7 +75,31 @@ class System:
                 own = [(values[i], v) for i, (_, v) in zip(numbers, pairs, strict=True)]
                 for j, mean in enumerate(entry.parameters["mean"]):
                     values[numbers[j]] = total(z * v[j] for z, v in own) + mean
-        return [replace(f, values) for f in self.dynamics]
+        return [with_margins(replace(f, values), self.spacings) for f in self.dynamics]
+
+    @cached_property
+    def spacings(self):
+        lists = {i: [x for x, _ in draw.outcomes or ()] for i, draw in self.draws.items()}
+        lists |= {i: u for i, u in enumerate(self.inputs, self.size) if isinstance(u, list)}
+        counts = [i for i, law in self.laws.items() if law.kind in ("count", "binomial")]
+        clock = [] if self.continuous else [self.clock]
+        found = {i: common(values) for i, values in lists.items() if values}
+        return found | dict.fromkeys([*self.whole, *clock, *counts], 1)
+
+    def stays_whole(self, x):
+        f, zero = self.step[x], dict.fromkeys(self.laws, lift(0))
+        if not self.continuous:
+            return is_whole(f, self.spacings)
+        moves = [(law.kind, replace(f, zero | {z: lift(1)})) for z, law in self.laws.items()]
+        return all(
+            is_whole(g, self.spacings) if kind == "poisson" else spacing(g, self.spacings) == 0
+            for kind, g in [("drift", replace(f, zero)), *moves]
+        )
+
+    def pruned(self):
+        """Without the whole states that may not stay whole."""
+        kept = frozenset(filter(self.stays_whole, self.whole))
+        return self if kept == self.whole else changed(self, whole=kept).pruned()
 
     @cached_property
     def kinds(self):

@@ -88,9 +88,6 @@ def test_a_report_gets_the_format_that_its_leaves_need(toy, monkeypatch):
     later = replace(CODEC, least_format=lambda _: 3)
     monkeypatch.setattr("tests.methods.toy.codec.LATER", later, raising=False)
     monkeypatch.setitem(tables.CODECS, "toy", "tests.methods.toy.codec:LATER")
-    for module in ("reader", "writer"):
-        formats = ("bcverify/1", "bcverify/2", "bcverify/3")
-        monkeypatch.setattr(f"bcverify.report.{module}.FORMATS", formats)
     assert run("synth", toy).exit_code == 0
     report = read("wells.cert.json")
     assert report["format"] == "bcverify/3"

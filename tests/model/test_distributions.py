@@ -32,11 +32,22 @@ CONTINUOUS = [
     ("laplace", "2 1/4", stats.laplace(2, 0.25)),
     ("gamma", "7/2 4", stats.gamma(3.5, scale=0.25)),
     ("beta", "3/2 5", stats.beta(1.5, 5)),
+    ("triangular", "-1 1/2 3", stats.triang(3 / 8, -1, 4)),
+    ("triangular", "1 1 2", stats.triang(0, 1, 1)),
+    ("triangular", "1 2 2", stats.triang(1, 1, 1)),
 ]
 
 
 def test_every_distribution_is_tested():
-    others = {"bernoulli", "discrete", "moments"}
+    others = {
+        "bernoulli",
+        "discrete",
+        "moments",
+        "binomial",
+        "poisson",
+        "lognormal",
+        "truncated_normal",
+    }
     assert {name for name, _, _ in CONTINUOUS} | others == set(DISTRIBUTIONS)
 
 

@@ -18,6 +18,7 @@ from bcverify.spec.reader import spec_from_data
 
 NORMAL = {"distribution": "normal", "mean": 0, "std": 1}
 COIN = {"distribution": "bernoulli", "p": 0.5}
+LOGNORMAL = {"distribution": "lognormal", "log_mean": 0, "log_std": 1}
 GOAL = {"x": [1, 2]}
 
 
@@ -38,6 +39,7 @@ EXAMPLES = [
     (problem("x + w", NORMAL), "NOISE"),
     (problem("x + w", COIN), "NOISE NON_NORMAL"),
     (problem("x + w", {"distribution": "moments", "moments": [0, 1]}), "NOISE NON_NORMAL"),
+    (problem("x + w", LOGNORMAL), "NOISE NON_NORMAL IRRATIONAL_NOISE"),
     (problem("x*w", NORMAL), "NOISE NONLINEAR"),
     (problem("w^2", NORMAL), "NOISE NONLINEAR"),
     (problem("abs(w)", NORMAL), "NOISE INNER_NOISE NONLINEAR MODES"),
@@ -48,8 +50,14 @@ EXAMPLES = [
     (problem("abs(x + w)", COIN), "NOISE NON_NORMAL NONLINEAR MODES"),
     (problem("x + d", **PUSH), "DISTURBANCES"),
     (problem("x*d", **PUSH), "DISTURBANCES NONLINEAR"),
+    (problem("x + u", inputs={"u": [0, 1]}), "INPUTS"),
+    (problem("x + t", clock="t"), ""),
+    (problem(clock="t", horizon="inf", goal=GOAL, **FLOW), "GOAL EVENTUALLY UNBOUNDED CONTINUOUS"),
     (problem("x^2"), "NONLINEAR"),
     (problem("sin(x)"), "NONLINEAR MODES"),
+    (problem("abs(atan2(x, x^2 - 1))"), "NONLINEAR MODES OPAQUE"),
+    (problem("atan2(x, x + 3)"), "NONLINEAR MODES"),
+    (problem("interp(x, a, a)", parameters={"a": [0, 1]}), "NONLINEAR MODES OPAQUE"),
     (problem("pi*x"), "CONSTANTS"),
     (problem(**FLOW), "CONTINUOUS"),
     (problem("w", {"process": "wiener"}, **FLOW), "CONTINUOUS NOISE"),
@@ -119,8 +127,9 @@ def unfinished(name):
 
 @pytest.mark.parametrize("name", REFUSED)
 def test_what_a_proof_does_not_cover_is_refused_and_nothing_else(name):
+    everywhere = "INPUTS" if name in RULES else "INPUTS IRRATIONAL_NOISE OPAQUE"
     for example, traits in EXAMPLES:
         with pytest.raises(Rejected) as error:
             check_tree(example, unfinished(name))
         refused = f"{name} does not cover" in str(error.value)
-        assert refused == bool(named(traits) & named(REFUSED[name])), traits
+        assert refused == bool(named(traits) & named(f"{REFUSED[name]} {everywhere}")), traits

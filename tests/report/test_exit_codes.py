@@ -22,7 +22,7 @@ CASES = {
     "an empty spec": ("synth", "", 2, "empty"),
     "a spec to check": ("check", BASE, 2, "not a certificate"),
     "cut short": ("check", VALID[:2000], 2, "cut short"),
-    "newer": ("check", changed("format", "bcverify/3"), 2, "newer format"),
+    "newer": ("check", changed("format", "bcverify/9"), 2, "newer format"),
     "a huge k": ("check", changed("certificate.k", 10**9), 2, "limit"),
     "a raised bound": ("check", changed("bound", 1), 1, "bound: "),
     "a negative alpha": ("check", changed("certificate.alpha.0", "-1"), 1, "alpha: "),

@@ -77,7 +77,7 @@ MALFORMED = {
     "empty": ("", "empty"),
     "a spec": (BASE, "bcverify synth"),
     "a JSON spec": ('{"dynamics": {"x": "x"}, "sets": {}}', "bcverify synth"),
-    "newer": (TEXT.replace("bcverify/1", "bcverify/3"), "newer format; upgrade"),
+    "newer": (TEXT.replace("bcverify/1", "bcverify/9"), "newer format; upgrade"),
     "foreign": (TEXT.replace("bcverify/1", "other"), "not a format of bcverify"),
     "key twice": (TEXT.replace('"status"', '"bound": 1, "status"'), "'bound' is given twice"),
     "nan": (TEXT.replace('"target": null', '"target": NaN'), "NaN is not a JSON number"),

@@ -10,7 +10,7 @@ import bcverify
 from bcverify.model.polynomial import from_coefficients, ring
 
 ROOT = Path(bcverify.__file__).parent
-EXACT_MATH = {"comb", "factorial", "prod"}
+EXACT_MATH = {"comb", "factorial", "perm", "prod"}
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ VALUES = [
     *([], {}, [[]], [0], [1, 0], [0, 0], ["-inf", "inf"], [[1, 0], [0, 1]], {"where": []}),
     *("continuous", "wiener", "poisson", "pi", "sqrt(2)", "log(0)", "1/x", "sin(x)", "x[i]", "pow"),
     *("gaussian", "starts", "region", "projection", {"process": "wiener"}, {"size": 3}, {"x": 2}),
+    *("t", "0..3", "0..inf", "binomial", {"values": "0..1"}, {"values": [0, 2]}, "atan2(x, x)"),
     *([["1", 0, 0]], [["1", 99]], [["1e9999"]], ["0", "0"], ["1", "-1"], [0, "1/2"], 64, 4096),
 ]
 

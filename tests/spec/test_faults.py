@@ -13,7 +13,7 @@ REFUSED = {
     "hint-comma-where": (9, ["each inequality as its own entry"], "decimal"),
     "hint-dx": (3, ["the state's own name", "time: continuous"], "did you mean"),
     "hint-index": (3, ["written x, not x(k)", "x1 or x[1]"], "the functions are"),
-    "hint-lognormal": (5, ["not supported", "'moments'"], "did you mean"),
+    "hint-lognormal": (5, ["ambiguous", "'log_mean'"], "did you mean"),
     "hint-safe": (9, ["no key for the safe set", "'state'", "on_exit: unsafe"], "did you mean"),
     "initial-ball-outside-state": (4, ["initial set lies outside the state set"], "perhaps"),
     "pasted-covariance": (4, ["by rounding only", "(1 + 1e-14)"], "correlation"),

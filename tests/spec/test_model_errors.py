@@ -35,7 +35,7 @@ CONTINUOUS = (HORIZON, "time: continuous", NORMAL, "{process: wiener}")
         ("x;", "leave out the ';'"),
         ("x % half", "a comment starts with '#'"),
         ("np.random.randn()", "under 'noise'"),
-        ("sin(t)", "add a state variable"),
+        ("sin(t)", "clock: t"),
     ],
 )
 def test_a_bad_function(text, words):

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from decimal import Context, Decimal
+from itertools import repeat
 
 from flint import fmpq
 
@@ -20,7 +21,7 @@ from bcverify.spec.printing import format_formula
 from bcverify.spec.quoting import printable
 
 Outcomes = tuple[Interval, ...]
-"""Those of one variable: an interval, or a point for each outcome of finite noise."""
+"""Those of one variable: an interval, or a point for each outcome of finite noise or input."""
 
 _HARMLESS = (*PIECEWISE, "sin", "cos", "atan", "tanh")
 _MOST_PARTS, _MOST_CUTS_PER_VARIABLE = 800, 50
@@ -56,10 +57,10 @@ def _calls(f: Formula, guards: tuple[Formula, ...]) -> Iterator[tuple[Call, tupl
     """Inner ones first, each with the formulas that are ≥ 0 where it is called."""
     for call in f.calls:
         first = call.arguments[0]
-        sides = ((), (first,), (-first,)) if call.function == "if" else ((), (), ())
+        sides = ((), (first,), (-first,)) if call.function == "if" else repeat(())
         for argument, side in zip(call.arguments, sides, strict=False):
             yield from _calls(argument, guards + side)
-        if call.function not in _HARMLESS:
+        if call.function not in _HARMLESS and not call.is_opaque:
             yield call, guards
 
 
@@ -94,6 +95,8 @@ class _Domains:
     def _values(self, i: int) -> Outcomes:
         if i in self._box:
             return (self._box[i],)
+        if own := self._system.controls.get(i):
+            return tuple(map(point, own.values or ())) or (own.interval,)
         entry, numbers = self._system.entries[i]
         law = entry.marginals()[i - numbers.start]
         assert isinstance(law, Distribution)
@@ -134,6 +137,8 @@ class _Domains:
         what = "the state set"
         if any(i not in range(len(self._system.variables)) for i in call.variables):
             what = "the state set, the noise or the disturbance"
+        if not call.variables.isdisjoint(self._system.controls):
+            what = "the state set or the input"
         closed = " (a guard includes its border, so leave a gap)" if guards else ""
         return (
             f"{cause}: {z} ranges over {values}; narrow {what}, or guard the call{closed}, as in "

@@ -7,6 +7,7 @@ from flint import fmpq
 from bcverify.model.formula import Call, Formula, Monomial, degree_of, times
 from bcverify.model.functions import call
 from bcverify.model.limits import MAX_CALL_LENGTH, MAX_DEGREE, require_at_most
+from bcverify.model.opaque import Opaque
 from bcverify.model.polynomial import Polynomial
 from bcverify.spec.errors import fault
 from bcverify.spec.limits import MAX_NESTING, Budget, require_short
@@ -96,7 +97,7 @@ class Arithmetic:
         require_short((c.height_bits() - 1) * abs(exponent))
         return {raised: self.budget.admit(c**exponent)}
 
-    def call(self, function: str, *arguments: Terms) -> Terms:
+    def call(self, function: str | Opaque, *arguments: Terms) -> Terms:
         """The limits leave room to write the call, and to number its variables anew."""
         self.budget.spend(_CALL_WORK + sum(map(len, arguments)) // 2)
         formulas = [Formula(terms) for terms in arguments]

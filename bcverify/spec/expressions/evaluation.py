@@ -69,9 +69,18 @@ class Evaluation:
             yield from (g for part in tree.operands for g in self.inequalities(part))
             return
         for relation, left, right in self._relations(tree):
-            if relation not in _SIDES:
-                raise fault(hints.open_relation(relation))
-            yield from self._gaps(relation, left, right)
+            if relation in _SIDES:
+                yield from self._gaps(relation, left, right)
+            else:
+                opposite = self._gaps(_OPPOSITES[relation], left, right)[0]
+                yield self.algebra.each(partial(self._strictly, relation), opposite)
+
+    def _strictly(self, relation: str, opposite: Terms) -> Terms:
+        """What is ≥ 0 just where `opposite` is not. Only on whole numbers is that set closed."""
+        margin = self.names.lattice.margin(Formula(opposite))
+        if margin is None or relation not in ("<", ">"):
+            raise fault(hints.open_relation(relation))
+        return (-margin).terms
 
     def lost(self, values: Iterable[Value], since: int = 0) -> list[Call]:
         """Empty `algebra.made` from a place on, and give its calls that the values do not make."""

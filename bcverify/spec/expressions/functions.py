@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
+from itertools import pairwise
 
 from flint import fmpq
 
-from bcverify.model.formula import Monomial
+from bcverify.model.formula import Formula, Monomial
 from bcverify.model.functions import SMOOTH
+from bcverify.model.interval import NONNEGATIVE, Interval
+from bcverify.model.opaque import Interpolation
+from bcverify.model.ranges import bounds
 from bcverify.spec.errors import fault
 from bcverify.spec.expressions.arithmetic import Terms, number, number_of
 from bcverify.spec.expressions.matrices import (
@@ -21,10 +25,14 @@ from bcverify.spec.expressions.matrices import (
 from bcverify.spec.limits import MAX_VARIABLES
 from bcverify.spec.quoting import DECIMAL_COMMA
 
-LISTED = "sin, cos, tan, atan, tanh, exp, log, sqrt, pow, abs, min, max, clip, sign and if"
+LISTED = (
+    "sin, cos, tan, atan, atan2, tanh, exp, log, sqrt, hypot, pow, abs, min, max, clip, sign, "
+    "interp and if"
+)
 
 _SPELLINGS = {
     "atan": ("arctan",),
+    "atan2": ("arctan2",),
     "log": ("ln",),
     "pow": ("power",),
     "abs": ("fabs", "absolute"),
@@ -38,6 +46,7 @@ _SPELLINGS = {
 }
 _MEANT = {other: name for name, others in _SPELLINGS.items() for other in others}
 _ONE, _HALF = number(1), number(fmpq(1, 2))
+_INTERP = "write interp(x, xs, ys), with the lists xs and ys under 'parameters'"
 _AXES = [number(axis) for axis in (-2, -1, 0, 1)]
 
 
@@ -63,6 +72,14 @@ def _logarithm(algebra: Algebra, z: Terms, base: int) -> Terms:
     return algebra.quotient(algebra.call("log", z), algebra.call("log", number(base)))
 
 
+def _hypot(algebra: Algebra, a: Terms, b: Terms) -> Terms:
+    """Once multiplied out, a sum of squares may no longer be seen to be ≥ 0."""
+    squares = Formula(algebra.sum(algebra.product(a, a), algebra.product(b, b)))
+    algebra.budget.spend_on_enclosing(squares)
+    is_plain = bounds(squares, lambda _: Interval()) <= NONNEGATIVE
+    return algebra.power(squares.terms if is_plain else algebra.call("abs", squares.terms), _HALF)
+
+
 def _named(name: str) -> Callable[..., Terms]:
     return lambda algebra, *arguments: algebra.call(name, *arguments)
 
@@ -70,6 +87,8 @@ def _named(name: str) -> Callable[..., Terms]:
 _ON_ENTRIES: dict[tuple[str, int], Callable[..., Terms]] = {
     **{(name, 1): _named(name) for name in (*SMOOTH, "abs", "sign")},
     ("sqrt", 1): lambda algebra, z: algebra.power(z, _HALF),
+    ("hypot", 2): _hypot,
+    ("atan2", 2): _named("atan2"),
     ("pow", 2): Algebra.power,
     ("clip", 3): _clip,
     ("sat", 1): lambda algebra, z: _clip(algebra, z, number(-1), _ONE),
@@ -120,6 +139,24 @@ def _eye(algebra: Algebra, size: Value) -> Value:
     return diagonal([_ONE] * int(n))
 
 
+def _interp(algebra: Algebra, z: Value, *columns: Value) -> Value:
+    xs, ys = (tuple(map(_measurement, _flat(algebra, column))) for column in columns)
+    if not 2 <= len(xs) == len(ys):
+        cause = (
+            f"xs and ys must have one length, of 2 or more, and they have {len(xs)} and {len(ys)}"
+        )
+        raise fault(f"{cause}; {_INTERP}")
+    if not all(a < b for a, b in pairwise(xs)):
+        raise fault(f"xs must rise strictly; {_INTERP}")
+    return algebra.each(partial(algebra.call, Interpolation(xs, ys)), z)
+
+
+def _measurement(terms: Terms) -> fmpq:
+    if (value := number_of(terms)) is None:
+        raise fault(f"a table holds decimals or fractions alone; {_INTERP}")
+    return value
+
+
 _ON_WHOLES: dict[tuple[str, int], Callable[..., Value]] = {
     ("sum", 1): _sum,
     ("norm", 1): lambda algebra, a: algebra.power(
@@ -129,6 +166,7 @@ _ON_WHOLES: dict[tuple[str, int], Callable[..., Value]] = {
     ("transpose", 1): lambda algebra, a: algebra.transpose(a),
     ("diag", 1): lambda algebra, a: algebra.diag(a),
     ("eye", 1): _eye,
+    ("interp", 3): _interp,
 }
 FUNCTIONS = {name for name, _ in (*_ON_ENTRIES, *_ON_WHOLES)} | {"min", "max", "if"}
 

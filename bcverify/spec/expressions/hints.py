@@ -41,7 +41,7 @@ _SIGNS = {
 _REWRITES = {
     ("asin", "arcsin"): "atan(x/sqrt(1 - x^2))",
     ("acos", "arccos"): "pi/2 - atan(x/sqrt(1 - x^2))",
-    ("atan2", "arctan2"): "atan(y/x), where x is above 0",
+    ("interp1", "interp1d", "lookup"): "interp(x, xs, ys)",
     ("cot",): "cos(x)/sin(x)",
     ("sec",): "1/cos(x)",
     ("csc",): "1/sin(x)",
@@ -50,7 +50,6 @@ _REWRITES = {
     ("heaviside", "step"): "if(x >= 0, 1, 0)",
     ("piecewise",): "if(x >= 0, a, b)",
     ("deadzone",): "x - clip(x, -1, 1)",
-    ("hypot",): "sqrt(x^2 + y^2)",
     ("square",): "x^2",
     ("cbrt",): "sign(x)*abs(x)^(1/3)",
     ("mean",): "sum(x)/N",
@@ -245,6 +244,6 @@ def _other_meaning(name: str, known: Collection[str], names: Names) -> str | Non
     others = {
         "e": "write Euler's number as exp(1), and e^x as exp(x)",
         "i": "it counts the elements only in the entry of a name that 'vectors' declares",
-        "t": "for time, add a state variable that counts it",
+        "t": "for the time, or the step's number, add the key 'clock: t'",
     }
     return misnamed_key(name, names.numbers) or others.get(name)

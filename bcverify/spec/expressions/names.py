@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bcverify.model.formula import Call
+from bcverify.model.lattice import Lattice
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.arithmetic import variable
 from bcverify.spec.expressions.matrices import Matrix, Value, column
 from bcverify.spec.expressions.tokens import name_fault
-from bcverify.spec.quoting import quote
+from bcverify.spec.quoting import quote, with_article
 
 PARAMETER, DEFINITION, STATE = "parameter", "definition", "state variable"
 
@@ -46,6 +47,7 @@ class Names:
     """The names of a spec. Each is declared first, and can be used once it has a value.
 
     `calls` has those in the value of a definition, and `lost` those that vanished from it.
+    `lattice` knows the whole numbers once the system has been read.
     """
 
     def __init__(self) -> None:
@@ -57,12 +59,15 @@ class Names:
         self.numbers: dict[str, int] = {}
         self.calls: dict[str, list[Call]] = {}
         self.lost: dict[str, list[Call]] = {}
+        self.lattice = Lattice(lambda _: None)
 
     def declare(self, name: str, kind: str, node: Node) -> None:
         if cause := name_fault(name):
             raise node.error(cause)
         if name in self.kinds:
-            raise node.error(f"{quote(name)} is already a {self.kinds[name]}; rename one of them")
+            raise node.error(
+                f"{quote(name)} is already {with_article(self.kinds[name])}; rename one of them"
+            )
         self.kinds[name], self.places[name] = kind, node
 
     def declare_vector(self, vector: Vector) -> None:

@@ -11,7 +11,7 @@ from bcverify.spec.errors import fault
 from bcverify.spec.expressions.arithmetic import Terms
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.printing import format_formula
-from bcverify.spec.quoting import printable, quote
+from bcverify.spec.quoting import printable, quote, with_article
 
 Coefficients = dict[Monomial, Terms]
 """For each monomial in the variables, its coefficient: the terms of a constant."""
@@ -34,7 +34,9 @@ def polynomials(terms: Terms, states: int, scope: Scope) -> Iterator[Coefficient
         if max(g.variables, default=-1) >= states:
             name = list(scope.names.numbers)[max(g.variables)]
             kind = scope.names.kinds[name]
-            raise fault(f"{quote(name)} is a {kind}; a set can speak only of state variables")
+            raise fault(
+                f"{quote(name)} is {with_article(kind)}; a set can speak only of state variables"
+            )
         call = next((call for call in g.calls if call.variables), None)
         if call is None:
             yield {m: c.terms for m, c in g.collected(lambda a: isinstance(a, int)).items()}

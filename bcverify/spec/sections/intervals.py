@@ -1,7 +1,9 @@
-"""Intervals, of a set or of a disturbance.
+"""Intervals, of a set, a disturbance or an input.
 
 An irrational end is rounded outward if `side` is 1, and inward if it is -1.
 """
+
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -14,13 +16,14 @@ from bcverify.spec.expressions.tokens import INFINITIES, plain
 from bcverify.spec.quoting import DECIMAL_COMMA, quote
 
 _INTERVAL = "an interval [low, high] or a single number"
+_RANGE = "a range of whole numbers such as 0..3"
 _INFINITIES = (*INFINITIES, "np.inf", "math.inf")
 
 
 def read_intervals(entry: Entry, side: int, scope: Scope) -> list[Interval]:
     """One for each name of the entry. None is empty."""
     node, ends = entry.node, _ends(entry)
-    signs = [_infinity(end) if node.is_list else None for end in ends]
+    signs = [infinity(end) if node.is_list else None for end in ends]
     if signs[0] and signs[0] == signs[1]:
         raise node.error("the interval holds no number; the whole line is [-inf, inf]")
 
@@ -38,6 +41,32 @@ def read_intervals(entry: Entry, side: int, scope: Scope) -> list[Interval]:
 
     finite = [end for end, sign in zip(ends, signs, strict=True) if not sign]
     return scope.each(entry, finite if node.is_list else [node], interval)
+
+
+def values_of(node: Node) -> Node | None:
+    """What `{values: ...}` holds, if that is written in the place of an interval."""
+    return (
+        node.fields(["values"])["values"]
+        if node.is_mapping and "values" in node.entries()
+        else None
+    )
+
+
+def read_range(node: Node, scope: Scope) -> Interval:
+    """Whole numbers in a row: a..b, where an end may be infinite, or a list of them all."""
+    if isinstance(node.value, range) and node.value.step == 1:
+        node = replace(node, value=f"{node.value.start}..{node.value.stop - 1}")
+    if node.is_list:
+        listed = sorted(set(scope.numbers(node)))
+        if listed and listed[0].q == 1 and all(x == listed[0] + i for i, x in enumerate(listed)):
+            return Interval(listed[0], listed[-1])
+        raise node.error(f"these are not {_RANGE}")
+    first, dots, last = node.text(_RANGE).partition("..")
+    ends = (replace(node, value=first), "-"), (replace(node, value=last if dots else first), "+")
+    found = Interval(*(None if infinity(end) == sign else scope.number(end) for end, sign in ends))
+    if found.is_empty or found != found.inward():
+        raise node.error(f"{quote(node.text())} is not {_RANGE}, with the lower end first")
+    return found
 
 
 def at_least(slope: Terms, constant: Terms, side: int, scope: Scope) -> Interval | None:
@@ -71,7 +100,7 @@ def _ends(entry: Entry) -> list[Node]:
     return ends
 
 
-def _infinity(node: Node) -> str | None:
+def infinity(node: Node) -> str | None:
     """The sign of an infinite end."""
     text = plain(node.text("a number, -inf or inf")).lower()
     sign, rest = (text[0], text[1:]) if text[0] in "+-" else ("+", text)

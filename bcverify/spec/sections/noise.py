@@ -14,6 +14,7 @@ from bcverify.model.distributions import (
     Moments,
     Normal,
     ParameterError,
+    TruncatedNormal,
 )
 from bcverify.model.limits import require_at_most
 from bcverify.model.noise import Draw, Noise
@@ -27,6 +28,7 @@ from bcverify.spec.limits import MAX_LIST, MAX_VARIABLES
 from bcverify.spec.printing import format_number
 from bcverify.spec.quoting import printable, quote
 from bcverify.spec.sections.covariance import charge, read_correlated
+from bcverify.spec.sections.intervals import infinity
 
 SYNONYMS = {"gaussian": "normal", "brownian": "wiener"}
 
@@ -39,14 +41,22 @@ _RENAMED = {
     "covariance": ("cov",),
     "low": ("min", "lower"),
     "high": ("max", "upper"),
+    "mode": ("peak",),
+    "n": ("trials",),
     "rate": ("lambda", "λ", "intensity"),
 }
 _STANDARD = "a process is standard; scale or mix it in the dynamics, as in 0.1*w or G*w"
+_OF_LOGARITHM = (
+    "it is ambiguous for a lognormal distribution; give 'log_mean' and 'log_std', which are the "
+    "mean and the standard deviation of the logarithm"
+)
 _HINTS = {
     "exponential": dict.fromkeys(("scale", "mean"), "give 'rate', which is 1 over it"),
     "gamma": dict.fromkeys(("scale", "theta"), "give 'rate', which is 1 over it"),
     "laplace": dict.fromkeys(("std", "variance"), "give 'scale'; the variance is 2*scale^2"),
     "uniform": dict.fromkeys(("loc", "scale"), "give the ends as 'low' and 'high'"),
+    "lognormal": dict.fromkeys(("mean", "std", "variance", "mu", "sigma", "scale"), _OF_LOGARITHM),
+    "truncated_normal": dict.fromkeys(("variance", "sigma", "scale"), "give 'std', before the cut"),
     "wiener": dict.fromkeys(("std", "sigma", "variance", "covariance", "mean"), _STANDARD),
     "poisson": dict.fromkeys(("size", "jump", "scale"), _STANDARD),
 }
@@ -95,8 +105,10 @@ def _entries(entry: Entry, continuous: bool, scope: Scope) -> list[Noise]:
         laws = _normals(entry, scope)
     elif is_group:
         raise node.error("only a normal distribution can have several variables; give each its own")
+    elif name == "truncated_normal":
+        laws = _truncated(entry, scope)
     else:
-        laws = _laws(name, entry, scope)
+        laws = _laws(name, PROCESSES[name] if continuous else DISTRIBUTIONS[name], entry, scope)
     return [Noise((name,), law) for name, law in zip(entry.names, laws, strict=True)]
 
 
@@ -127,13 +139,13 @@ def _distribution(node: Node, given: Mapping[str, Node]) -> str:
 
 
 def _instead(word: str, known: Sequence[str]) -> str:
-    """A longer name, as lognormal is beside normal, is another distribution and no slip."""
+    """A longer name, as skewnormal is beside normal, is another distribution and no slip."""
     if word in known:
         return ""
     slips = get_close_matches(word[:60], [x for x in known if len(word) <= len(x) + 1], cutoff=0.75)
     for meant in slips or [name for name in known if name.startswith(word)]:
         return f"did you mean '{meant}'?"
-    is_process = word in (*PROCESSES, "brownian")
+    is_process = word in ("wiener", "brownian")
     process = ", or set 'time: continuous' and write 'process'" if is_process else ""
     return (
         "it is not supported, but any distribution can be given by its raw 'moments', as in "
@@ -146,7 +158,7 @@ def _fields(
 ) -> dict[str, Node]:
     keys = (*required, *optional)
     hints = {other: f"did you mean '{key}'?" for key in keys for other in _RENAMED.get(key, ())}
-    own = "process" if name in PROCESSES else "distribution"
+    own = "process" if "process" in node.entries() else "distribution"
     return node.fields(required, [own, *optional], hints | _HINTS.get(name, {}))
 
 
@@ -165,14 +177,28 @@ def _normals(entry: Entry, scope: Scope) -> list[Draw]:
     return scope.each(entry, [parts["mean"], parts.get("std") or parts["variance"]], normal)
 
 
-def _laws(name: str, entry: Entry, scope: Scope) -> list[Draw]:
-    kind: Callable[..., Any] = PROCESSES[name] if name in PROCESSES else DISTRIBUTIONS[name]
+def _truncated(entry: Entry, scope: Scope) -> list[Draw]:
+    """An end may be infinite."""
+    parts = _fields(entry.node, "truncated_normal", list(law_keys(TruncatedNormal)))
+    del parts["distribution"]
+    for key, sign in (("low", "-"), ("high", "+")):
+        if not parts[key].is_list and infinity(parts[key]) == sign:
+            del parts[key]
+
+    def truncated(*values: Terms) -> Draw:
+        given = dict(zip(parts, map(scope.constants.value, values), strict=True))
+        return TruncatedNormal(given["mean"], given["std"], given.get("low"), given.get("high"))
+
+    return scope.each(entry, [*parts.values()], truncated)
+
+
+def _laws(name: str, kind: Callable[..., Any], entry: Entry, scope: Scope) -> list[Draw]:
     keys = law_keys(kind)
     parts = _fields(entry.node, name, list(keys))
     nodes = [parts[key] for key in keys]
     if not any(keys.values()):
         return scope.each(entry, nodes, lambda *values: kind(*map(scope.constants.value, values)))
-    lists = [_numbers(node, scope) for node in nodes]
+    lists = [read_numbers(node, scope) for node in nodes]
     for numbers in lists:
         charge(numbers, len(numbers) // 2 if kind is Moments else 1, scope.budget)
     try:
@@ -181,7 +207,7 @@ def _laws(name: str, entry: Entry, scope: Scope) -> list[Draw]:
         raise ParameterError(error.key, _missed(kind, lists[-1]) or error.cause) from None
 
 
-def _numbers(node: Node, scope: Scope) -> tuple[fmpq, ...]:
+def read_numbers(node: Node, scope: Scope) -> tuple[fmpq, ...]:
     """A list, or the name of a vector."""
     with node.blamed():
         value = None if node.is_list or node.is_mapping else scope.value(node, constant=True)

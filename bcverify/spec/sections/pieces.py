@@ -8,37 +8,47 @@ from bcverify.model.formula import Formula
 from bcverify.model.interval import Interval
 from bcverify.model.polynomial import Polynomial
 from bcverify.model.sets import Box, Piece
+from bcverify.model.system import System
 from bcverify.spec.document.node import Node
 from bcverify.spec.errors import fault
 from bcverify.spec.expressions.hints import misnamed_key
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import MAX_INEQUALITIES
-from bcverify.spec.quoting import quote, suggest
+from bcverify.spec.quoting import quote, suggest, with_article
 from bcverify.spec.sections.inequalities import Coefficients, polynomials
-from bcverify.spec.sections.intervals import at_least, read_intervals
+from bcverify.spec.sections.intervals import at_least, read_intervals, read_range, values_of
 
 
-def read_piece(
-    node: Node, variables: Sequence[str], default: Box, side: int, scope: Scope
-) -> Piece:
+def read_piece(node: Node, system: System, default: Box, side: int, scope: Scope) -> Piece:
     """A variable without an interval takes that of `default`. The box is never empty.
 
-    Irrational constants are rounded outward if `side` is 1, and inward if it is -1.
+    Irrational constants are rounded outward if `side` is 1, and inward if it is -1. For whole
+    numbers, ends are whole and inequalities have a margin.
     """
     given = node.entries("intervals and 'where' inequalities, as in {x: [0, 1]}")
     if not given:
         raise node.error("the piece says nothing; give intervals, 'where' inequalities or both")
     items = given.pop("where").one_or_many(MAX_INEQUALITIES) if "where" in given else []
-    piece, since = _PieceBuilder(variables, default, side, scope), len(scope.lost)
+    piece, since = _PieceBuilder(system, default, side, scope), len(scope.lost)
     for entry in scope.names.entries(given):
-        numbers = [_number(name, entry.node, variables, scope) for name in entry.names]
-        for i, interval in zip(numbers, read_intervals(entry, side, scope), strict=True):
-            piece.box[i] = interval
+        numbers = [_number(name, entry.node, system.variables, scope) for name in entry.names]
+        if (values := values_of(entry.node)) and not system.counters.issuperset(numbers):
+            raise values.error("a state has 'values' only if the state set gives it some")
+        sides = (
+            [read_range(values, scope)] * len(numbers)
+            if values
+            else read_intervals(entry, side, scope)
+        )
+        for i, interval in zip(numbers, sides, strict=True):
+            piece.box[i] = interval.inward() if i in system.counters else interval
+            if piece.box[i].is_empty:
+                name = quote(system.names[i])
+                raise entry.node.error(f"{name} is a whole number, and this interval holds none")
         piece.own.update(numbers)
     for item in items:
         with item.blamed():
             for terms in scope.inequalities(item):
-                for g in polynomials(terms, len(variables), scope):
+                for g in polynomials(terms, len(default), scope):
                     piece.constrain(g)
     found = Piece(tuple(piece.box), tuple(piece.where))
     scope.lost_in_sets += [(found, *pair) for pair in scope.lost[since:]]
@@ -51,7 +61,8 @@ def _number(name: str, node: Node, variables: Sequence[str], scope: Scope) -> in
     if i < len(variables):
         return i
     if name in scope.names.kinds:
-        fix = f"it is a {scope.names.kinds[name]}; bound an expression of the states in 'where'"
+        kind = with_article(scope.names.kinds[name])
+        fix = f"it is {kind}; bound an expression of the states in 'where'"
     else:
         known = [*scope.names.vectors, *variables, "where"]
         fix = misnamed_key(name, variables) or suggest(name, known)
@@ -59,11 +70,11 @@ def _number(name: str, node: Node, variables: Sequence[str], scope: Scope) -> in
 
 
 class _PieceBuilder:
-    def __init__(self, variables: Sequence[str], default: Box, side: int, scope: Scope) -> None:
+    def __init__(self, system: System, default: Box, side: int, scope: Scope) -> None:
         self.box = list(default)
         self.where: list[Polynomial] = []
         self.own: set[int] = set()
-        self._variables, self._side, self._scope = variables, side, scope
+        self._system, self._side, self._scope = system, side, scope
 
     def constrain(self, g: Coefficients) -> None:
         """Keep the part where g ≥ 0. A bound on one variable goes into the box."""
@@ -79,6 +90,7 @@ class _PieceBuilder:
         elif formula.degree == 1 and len(formula.atoms) == 1:  # rounding has left one variable
             self.constrain({m: {(): c} for m, c in formula.terms.items()})
         else:
+            formula = scope.names.lattice.margin(formula) or formula
             self._add(scope.algebra.polynomial(formula.terms, len(self.box)))
         return None
 
@@ -94,11 +106,11 @@ class _PieceBuilder:
         self.where.append(g)
 
     def _restrict(self, i: int, bound: Interval) -> None:
-        left = self.box[i] = self.box[i] & bound
+        left = self.box[i] = self.box[i] & (bound.inward() if i in self._system.counters else bound)
         if left.is_empty and self._side < 0 and self._scope.constants.concede(left.low, left.high):
             self.box[i] = Interval(left.low, left.low)
         elif left.is_empty:
-            cause = f"the piece is empty: no value of {quote(self._variables[i])} is left"
+            cause = f"the piece is empty: no value of {quote(self._system.names[i])} is left"
             if i in self.own:
                 raise fault(f"{cause} in its interval; check the inequalities")
             raise fault(f"{cause}; without an interval of its own it keeps that of the state set")

@@ -1,8 +1,14 @@
 """The part of a spec, or of a report, that states the problem."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from flint import fmpq
+
+from bcverify.model.interval import Interval, point
+from bcverify.model.lattice import Lattice
 from bcverify.model.problem import Horizon, OnExit, Problem
+from bcverify.model.system import System
 from bcverify.spec.checks.domains import require_domains
 from bcverify.spec.checks.powers import require_linear_processes
 from bcverify.spec.document.node import Node
@@ -10,11 +16,12 @@ from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.expressions.tokens import INFINITIES
 from bcverify.spec.limits import MAX_ELEMENTS, MAX_HORIZON
 from bcverify.spec.quoting import printable, quote
-from bcverify.spec.sections.sets import read_sets, set_nodes
+from bcverify.spec.sections.angles import with_plain_angles
+from bcverify.spec.sections.sets import read_sets, set_nodes, whole_states
 from bcverify.spec.sections.system import read_system
 
 REQUIRED_KEYS = ("dynamics", "sets")
-STATED_KEYS = ("time", "noise", "disturbances", "horizon", "on_exit")
+STATED_KEYS = ("time", "clock", "noise", "disturbances", "inputs", "horizon", "on_exit")
 OPTIONAL_KEYS = (*STATED_KEYS, "enclosed", "rounded")
 """Those of a report. The last two record what reading its spec did, so no spec has them."""
 UNBOUNDED = (*INFINITIES, "none")
@@ -26,12 +33,23 @@ _EXITS = dict.fromkeys(
 
 def read_problem(parts: Mapping[str, Node], scope: Scope, order: Sequence[str] = ()) -> Problem:
     """`order` lists the states, or all of `System.names`. What it leaves out comes as written."""
-    system = read_system(parts, scope, order)
+    system = replace(read_system(parts, scope, order), whole=whole_states(parts["sets"], scope))
+    scope.names.lattice = lattice = Lattice(system.spacing)
+    require_linear_processes(system, scope.names.places)
+    if system.counters or system.inputs:  # margins then outlast a rule that makes these real
+        with parts["dynamics"].blamed():
+            system = replace(system, dynamics=tuple(map(lattice.with_margins, system.dynamics)))
+            _require_whole(system, scope.names.places)
     on_exit = _on_exit(parts.get("on_exit"), "goal" in set_nodes(parts["sets"]))
-    state, initial, unsafe, goal = read_sets(parts["sets"], system.variables, on_exit, scope)
+    state, initial, unsafe, goal = read_sets(parts["sets"], system, on_exit, scope)
     given = parts.get("horizon")
     horizon = _horizon(given, system.continuous, bool(goal), scope) if given else None
-    require_linear_processes(system, scope.names.places)
+    if system.clock is not None:
+        times = Interval(fmpq(0), None if horizon is None else fmpq(horizon))
+        state = state.restricted(system.clock, times)
+        initial = tuple(piece.restricted(system.clock, point(0)) for piece in initial)
+    with parts["dynamics"].blamed():
+        system = with_plain_angles(system, state, scope.budget)
     lost = [(state, node, call) for node, call in scope.lost]
     require_domains(system, state, scope.names.places, [*lost, *scope.lost_in_sets])
     return Problem(
@@ -40,6 +58,19 @@ def read_problem(parts: Mapping[str, Node], scope: Scope, order: Sequence[str] =
         enclosed=tuple(_texts(parts.get("enclosed")) | scope.constants.enclosed),
         rounded=tuple(_texts(parts.get("rounded")) | scope.constants.rounded),
     )
+
+
+def _require_whole(system: System, places: Mapping[str, Node]) -> None:
+    for i in sorted(system.strays)[:1]:
+        if system.continuous:
+            fix = "it may move only by jumps whose sizes are whole"
+        else:
+            fix = (
+                "build its next value from whole numbers, states and noise with +, -, *, abs, min, "
+                "max, clip, sign and if"
+            )
+        cause = f"{quote(system.names[i])} has whole values, and this may not be whole"
+        raise places[system.names[i]].error(f"{cause}; {fix}, or give it an interval instead")
 
 
 def _on_exit(node: Node | None, has_goal: bool) -> OnExit:

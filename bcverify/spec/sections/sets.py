@@ -1,6 +1,6 @@
 """The `sets` block of a spec."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice, product
 from typing import NamedTuple
@@ -12,11 +12,14 @@ from bcverify.model.limits import MAX_PIECES, LimitError
 from bcverify.model.polynomial import Point
 from bcverify.model.problem import OnExit
 from bcverify.model.sets import Box, Piece
+from bcverify.model.system import System
 from bcverify.spec.document.node import Node
+from bcverify.spec.expressions.names import STATE
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.limits import Budget
 from bcverify.spec.printing import format_interval, format_number
 from bcverify.spec.quoting import printable, quote
+from bcverify.spec.sections.intervals import values_of
 from bcverify.spec.sections.pieces import constant_term, read_piece
 
 Pieces = tuple[Piece, ...]
@@ -53,24 +56,30 @@ def set_nodes(block: Node) -> dict[str, list[Node]]:
     return {name: node.one_or_many(MAX_PIECES) for name, node in parts.items()}
 
 
-def read_sets(block: Node, variables: Sequence[str], on_exit: OnExit, scope: Scope) -> Sets:
-    """Irrational ends are rounded the way that makes the claim harder."""
+def whole_states(block: Node, scope: Scope) -> frozenset[int]:
+    """The variables to which the state set gives `values`."""
+    pieces = [node for node in set_nodes(block)["state"] if node.is_mapping]
+    entries = (entry for node in pieces for entry in scope.names.entries(node.entries()))
+    names = {name for entry in entries if values_of(entry.node) for name in entry.names}
+    return frozenset(scope.names.numbers[x] for x in names if scope.names.kinds.get(x) == STATE)
+
+
+def read_sets(block: Node, system: System, on_exit: OnExit, scope: Scope) -> Sets:
+    """Irrational ends are rounded the way that makes the claim harder. The clock is left free."""
     nodes, parts = set_nodes(block), block.entries()
     if len(nodes["state"]) != 1:
         raise parts["state"].error(
             "the state set is one piece, not a union; give one that holds them all"
         )
     side = -_OUTWARD if on_exit is OnExit.UNSAFE else _OUTWARD
-    state = around = _state(nodes["state"][0], variables, side, scope)
+    state = around = _state(nodes["state"][0], system, side, scope)
     if scope.constants.enclosed:
-        around = _state(nodes["state"][0], variables, _OUTWARD, scope)
+        around = _state(nodes["state"][0], system, _OUTWARD, scope)
 
     def union(name: str, default: Piece, side: int) -> Pieces:
         with parts.get(name, block).blamed():
-            scope.budget.spend(len(nodes.get(name, ())) * len(variables) // _INTERVALS_PER_UNIT)
-        return tuple(
-            read_piece(n, variables, default.box, side, scope) for n in nodes.get(name, ())
-        )
+            scope.budget.spend(len(nodes.get(name, ())) * len(state.box) // _INTERVALS_PER_UNIT)
+        return tuple(read_piece(n, system, default.box, side, scope) for n in nodes.get(name, ()))
 
     initial, unsafe = union("initial", around, _OUTWARD), union("unsafe", around, _OUTWARD)
     for name in ("initial", "goal"):
@@ -83,18 +92,39 @@ def read_sets(block: Node, variables: Sequence[str], on_exit: OnExit, scope: Sco
         )
     probing = Budget()
     starts = tuple(
-        _inside(node, piece, state, variables, scope, probing)
+        _inside(node, piece, state, system, scope, probing)
         for node, piece in zip(nodes["initial"], initial, strict=True)
     )
-    return Sets(state, starts, unsafe, union("goal", state, -_OUTWARD))
+    goal = tuple(_with_margins(p, state, system) for p in union("goal", state, -_OUTWARD))
+    return Sets(state, starts, unsafe, goal)
 
 
-def _state(node: Node, variables: Sequence[str], side: int, scope: Scope) -> Piece:
-    state = read_piece(node, variables, (Interval(),) * len(variables), side, scope)
+def _with_margins(goal: Piece, state: Piece, system: System) -> Piece:
+    """The same whole numbers, and none on a face: proofs take a face to be outside the goal."""
+    box = list(goal.box)
+    for i in system.counters:
+        if box[i] != state.box[i]:
+            box[i] += Interval(fmpq(-1, 2), fmpq(1, 2))
+    return Piece(tuple(box), goal.where)
+
+
+def _require_timeless(node: Node, piece: Piece, system: System) -> None:
+    if (clock := system.clock) is None:
+        return
+    if piece.box[clock] != Interval() or any(clock in g.variables for g in piece.formulas):
+        raise node.error(
+            f"the clock {quote(system.names[clock])} starts at 0 and never leaves the state set; "
+            "only the dynamics, the unsafe set and the goal may use it"
+        )
+
+
+def _state(node: Node, system: System, side: int, scope: Scope) -> Piece:
+    state = read_piece(node, system, (Interval(),) * len(system.variables), side, scope)
+    _require_timeless(node, state, system)
     given = node.entries()
     if "where" not in given or not given["where"].one_or_many():
         bounded = {name for entry in scope.names.entries(given) for name in entry.names}
-        for name in variables:
+        for name in system.own_states:
             if name not in bounded:
                 fix = f"give one, or write {name}: [-inf, inf]"
                 raise node.error(f"the state variable {quote(name)} has no interval; {fix}")
@@ -102,10 +132,11 @@ def _state(node: Node, variables: Sequence[str], side: int, scope: Scope) -> Pie
 
 
 def _inside(
-    node: Node, piece: Piece, state: Piece, variables: Sequence[str], scope: Scope, probing: Budget
+    node: Node, piece: Piece, state: Piece, system: System, scope: Scope, probing: Budget
 ) -> Piece:
     """An initial piece, less what only the rounding of a constant has put outside the state set."""
-    box, concede = list(piece.box), scope.constants.concede
+    _require_timeless(node, piece, system)
+    box, concede, variables = list(piece.box), scope.constants.concede, system.own_states
     for i, (own, whole) in enumerate(zip(piece.box, state.box, strict=True)):
         if own is whole or own <= whole:
             continue
@@ -124,14 +155,14 @@ def _inside(
         if g != h and (g - h).is_constant() and concede(constant_term(g), constant_term(h)):
             where[j] = h
     piece = Piece(tuple(box), tuple(g for j, g in enumerate(where) if g not in where[:j]))
-    if outside := _point_outside(piece, state, probing):
-        values = zip(variables, map(format_number, outside), strict=True)
+    if outside := _point_outside(piece, state, system, probing):
+        values = zip(variables, map(format_number, outside), strict=False)
         shown = printable(", ".join(f"{name} = {printable(value)}" for name, value in values), 600)
         raise node.error(f"{_STICKS_OUT}: {shown} breaks its 'where'; {_FIT}")
     return piece
 
 
-def _point_outside(piece: Piece, state: Piece, budget: Budget) -> Point | None:
+def _point_outside(piece: Piece, state: Piece, system: System, budget: Budget) -> Point | None:
     """A point of the piece that breaks an inequality of the state set, if one is soon found."""
     if all(g in piece.where for g in state.where):
         return None
@@ -141,7 +172,7 @@ def _point_outside(piece: Piece, state: Piece, budget: Budget) -> Point | None:
         budget.spend(terms * (1 + len(piece.box) // 64))
         degree = max(int(g.total_degree()) for g in inequalities)
         bits = max(c.height_bits() for g in inequalities for c in g.coeffs())
-        for point in _probes(piece.box):
+        for point in map(system.rounded, _probes(piece.box)):
             budget.spend(
                 4 * terms * (1 + len(point) // 64),
                 bits + degree * sum(x.height_bits() for x in point),

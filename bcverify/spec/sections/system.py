@@ -3,19 +3,27 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from flint import fmpq
+
 from bcverify.model.formula import Call, Formula
 from bcverify.model.interval import Interval
 from bcverify.model.limits import require_at_most
-from bcverify.model.system import System
+from bcverify.model.system import Input, System
 from bcverify.spec.document.node import Node
 from bcverify.spec.expressions.hints import KEY_IS_NAME
 from bcverify.spec.expressions.names import DEFINITION, STATE, Entry
 from bcverify.spec.expressions.scope import Scope
 from bcverify.spec.expressions.tokens import plain
-from bcverify.spec.limits import MAX_PARAMETERS, MAX_VARIABLES, MAX_WRITTEN, WORK_PER_STATE
+from bcverify.spec.limits import (
+    MAX_LIST,
+    MAX_PARAMETERS,
+    MAX_VARIABLES,
+    MAX_WRITTEN,
+    WORK_PER_STATE,
+)
 from bcverify.spec.quoting import quote
-from bcverify.spec.sections.intervals import read_intervals
-from bcverify.spec.sections.noise import read_noise
+from bcverify.spec.sections.intervals import read_intervals, read_range, values_of
+from bcverify.spec.sections.noise import read_noise, read_numbers
 from bcverify.spec.sections.vectors import read_vectors, require_elements
 
 TIMES = ("discrete", "continuous")
@@ -43,35 +51,46 @@ def read_system(parts: Mapping[str, Node], scope: Scope, order: Sequence[str]) -
                 "a definition takes no arguments; write u: -2*x, and use u alone"
             )
     _declare(definitions, DEFINITION, scope)
-    inputs = _entries(parts, "disturbances", "intervals", MAX_VARIABLES, scope)
-    disturbed = names.in_order(_declare(inputs, "disturbance", scope))
+    pushes = _entries(parts, "disturbances", "intervals", MAX_VARIABLES, scope)
+    disturbed = names.in_order(_declare(pushes, "disturbance", scope))
+    levers = _entries(parts, "inputs", "intervals or values", MAX_VARIABLES, scope)
+    controlled = names.in_order(_declare(levers, "input", scope))
+    clocks = [parts["clock"].text("a name, as in clock: t")] if "clock" in parts else []
+    for name in clocks:
+        names.declare(name, "clock", parts["clock"])
     noise = read_noise(parts["noise"], continuous, scope) if "noise" in parts else []
     require_elements(names)
-    ranges = _ranges(inputs, scope)
+    ranges = _ranges(pushes, scope)
+    inputs = {u.name: u for entry in levers for u in _inputs(entry, scope)}
 
     places = {name: i for i, name in enumerate(order)}
     drawn = names.in_order([name for entry in noise for name in entry.names])
-    places = {
-        name: len(places) + i for i, name in enumerate([*states, *drawn, *disturbed])
-    } | places
-    states.sort(key=places.__getitem__)
-    disturbed.sort(key=places.__getitem__)
+    written = enumerate([*states, *drawn, *disturbed, *controlled], len(places))
+    places = {name: i for i, name in written} | places
+    for group in (states, disturbed, controlled):
+        group.sort(key=places.__getitem__)
     noise.sort(key=lambda entry: places[entry.names[0]])
-    numbered = [*states, *(name for entry in noise for name in entry.names), *disturbed]
+    states += clocks
+    numbered = [*states, *(x for entry in noise for x in entry.names), *disturbed, *controlled]
     if order and list(order) not in (states, numbered):
         raise parts["dynamics"].error(
             "the order of the variables must list each state, and then either nothing or each "
-            "noise variable and each disturbance"
+            "noise variable, each disturbance and each input"
         )
     names.number(numbered)
     _define(definitions, scope)
     dynamics = _dynamics(equations, scope)
+    clock = len(states) - 1 if clocks else None
+    if clock is not None:
+        dynamics[states[clock]] = Formula.of(1) if continuous else Formula.atom(clock) + 1
     return System(
         tuple(states),
         tuple(noise),
         tuple(dynamics[name] for name in states),
         tuple((name, ranges[name]) for name in disturbed),
         continuous,
+        clock=clock,
+        inputs=tuple(inputs[name] for name in controlled),
     )
 
 
@@ -133,6 +152,24 @@ def _ranges(entries: Sequence[Entry], scope: Scope) -> dict[str, Interval]:
             )
         ranges |= zip(entry.names, read_intervals(entry, 1, scope), strict=True)
     return ranges
+
+
+def _inputs(entry: Entry, scope: Scope) -> list[Input]:
+    """An irrational end is rounded inward, which leaves a controller less to choose from."""
+    if (node := values_of(entry.node)) is None:
+        sides = read_intervals(entry, -1, scope)
+        if not all(side.ends for side in sides):
+            raise entry.node.error("an input must be bounded; give the limits of its actuator")
+        return [*map(Input, entry.names, sides)]
+    if node.is_list or ".." not in node.text("a list of numbers, or a range such as 0..3"):
+        values = tuple(sorted(set(read_numbers(node, scope))))
+    elif (ends := read_range(node, scope).ends) and ends[1] - ends[0] < MAX_LIST:
+        values = tuple(map(fmpq, range(int(ends[0]), int(ends[1]) + 1)))
+    else:
+        raise node.error(f"there are more values than the limit of {MAX_LIST:,}; give an interval")
+    if not values:
+        raise node.error("the list is empty; an input needs at least one value")
+    return [Input(name, Interval(values[0], values[-1]), values) for name in entry.names]
 
 
 def _define(entries: Sequence[Entry], scope: Scope) -> None:

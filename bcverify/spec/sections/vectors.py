@@ -25,5 +25,5 @@ def require_elements(names: Names) -> None:
         if name not in names.kinds or name in names.vectors:
             raise vector.node.error(
                 f"the element {quote(name)} has no entry; give it, or {quote(vector.name)}, one "
-                "under 'dynamics', 'noise', 'disturbances' or 'define'"
+                "under 'dynamics', 'noise', 'disturbances', 'inputs' or 'define'"
             )

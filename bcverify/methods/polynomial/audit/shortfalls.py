@@ -85,7 +85,9 @@ def shortfalls(
         ruinous = weight / scheme.risk[constant] if constant else _ZERO
         for window in _windows(problem, obligation.region):
             piece = _extended(window, tuple(held.values()))
-            at = low_point(p, piece, partial(_in_domain, problem, obligation), aim)
+            at = low_point(
+                p, piece, partial(_in_domain, problem, obligation), aim, problem.system.counters
+            )
             known = worst.get(obligation.condition)
             if at is not None and -p(at) > (known.amount if known else 0):
                 point = dict(zip([*problem.system.variables, *held], at, strict=True))
@@ -121,6 +123,8 @@ def _extended(piece: Piece, sides: Box) -> Piece:
 def _in_domain(problem: Problem, obligation: Obligation, point: Point) -> bool:
     """Regions are closed covers, and hold boundary points that their conditions do not concern."""
     state, kind = point[: len(problem.state.box)], obligation.condition.partition(" ")[0]
+    if any(state[i].q != 1 for i in problem.system.counters):
+        return False
     if obligation.role is Role.INITIAL:
         return not (obligation.operator and any(state in piece for piece in problem.goal))
     if obligation.role or kind == "alive":
@@ -144,14 +148,16 @@ def _windows(problem: Problem, region: Piece) -> Iterator[Piece]:
                 yield window
 
 
-def low_point(p: Margin, piece: Piece, allowed: Callable[[Point], bool], aim: fmpq) -> Point | None:
+def low_point(
+    p: Margin, piece: Piece, allowed: Callable[[Point], bool], aim: fmpq, whole: frozenset[int]
+) -> Point | None:
     """An allowed point of the piece, nearly as low as any found, and below `aim` if one was.
 
     None when p was not found to be negative.
     """
     frame = frame_at(piece.box)
     with np.errstate(all="ignore"):
-        trail = _descend(p.in_floats(frame), FloatPiece(piece, frame))
+        trail = _descend(p.in_floats(frame), FloatPiece(piece, frame, whole))
     if not trail:
         return None
     best = exact_point(frame, trail[0])

@@ -24,7 +24,8 @@ class Chain:
     inside: range
     initial: list[int]
     unsafe: list[int]
-    variables = ("x",)
+    variables = own_states = ("x",)
+    clock = None
 
     is_polynomial, continuous, traits = True, False, frozenset()
 
