@@ -24,10 +24,16 @@ from bcverify.simulation.runs import Cost
 _NOTHING = Formula.of(0)
 _FAR = 1_000
 """An infinite end of a disturbance's interval is brought in to this many times its other end."""
+_HIGHEST_RATE = 1e300
+"""What Poisson rates are lowered to if their sum overflows."""
 
 
 class Equations:
-    """Dynamics in floats. `stand_ins` names noise known by its moments, and taken as normal."""
+    """Dynamics in floats.
+
+    `stand_ins` names the noise that is not drawn as stated: that known by its moments is taken as
+    normal, and Poisson rates whose sum overflows are lowered.
+    """
 
     def __init__(self, system: System, frame: Frame) -> None:
         used = frozenset[int]().union(*(f.variables for f in system.step))
@@ -103,8 +109,11 @@ class FlowEquations(Equations):
         self.diffusion, self.jumps = (
             Coupling(list(own), self._compiled(list(own.values())), self.size) for own in entries
         )
-        poisson = (draw for draw in self._draws.values() if isinstance(draw, Poisson))
-        self.rates = np.array([to_float(draw.rate) for draw in poisson])
+        rates = {i: to_float(w.rate) for i, w in self._draws.items() if isinstance(w, Poisson)}
+        self.rates = np.array([*rates.values()])
+        if np.isinf(sum(rates.values())):
+            self.stand_ins += [system.names[i] for i in rates if rates[i] > _HIGHEST_RATE]
+            self.rates = self.rates.clip(max=_HIGHEST_RATE)
 
     def _split(self, f: Formula) -> tuple[Formula, dict[int, Formula]]:
         """The part without processes, and the coefficient of each. They may stand in an `if`."""

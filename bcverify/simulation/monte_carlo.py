@@ -53,6 +53,8 @@ def faithful_simulator(problem: Problem) -> Simulator:
         cause = (
             "a list of moments cannot be sampled; to simulate, name a distribution that has them"
         )
+        if problem.system.continuous:
+            cause = "the rate is too large to simulate; keep the sum of all rates below 1e308"
         raise InputError("", f"noise {name}", cause)
     if not simulator.known_starts.size:
         raise InputError("", "initial set", "found no point in it to start from; is it empty?")

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import bcverify
+from bcverify.simulation.cloud import sample_cloud
 from bcverify.simulation.monte_carlo import simulate
 from bcverify.spec.reader import spec_from_data
 from tests.support.specs import ROOT, document, invoke, write
@@ -109,6 +110,15 @@ def test_jumps_come_at_their_rate():
     sets = {"state": {"x": [-1, 9]}, "unsafe": {"x": [2.5, 9]}, **ORIGIN}
     spec = flow("w", {"process": "poisson", "rate": 0.5}, 4, **sets)
     assert_holds(estimate(spec), stats.poisson.cdf(2, 2))
+
+
+@pytest.mark.parametrize("rates", [("1e9999", 1), ("1e308", "1e308")])
+def test_rates_past_the_range_of_floats_are_refused(rates):
+    noise = {w: {"process": "poisson", "rate": rate} for w, rate in zip("vw", rates, strict=True)}
+    spec = flow("v + w", WIENER, 1) | {"noise": noise}
+    with pytest.raises(bcverify.InputError, match="noise v: the rate is too large"):
+        estimate(spec)
+    assert sample_cloud(spec_from_data(spec, "").problem, 8, 2) is not None  # searches go on
 
 
 def test_a_stiff_system_takes_few_steps():
